@@ -55,11 +55,12 @@ local function printable(bytes)
 end
 
 ---A gnuplot string that holds exactly these bytes. gnuplot runs `commands` and expands @macros
----before it reads escapes, so neither can be spelt with them.
+---before it reads escapes, so neither can be spelt with them. An escape has three digits, and
+---digits are escaped too, because gnuplot 5 would take a fourth one into it.
 ---@param bytes string
 ---@return string
 function text.quote(bytes)
-  return '"' .. bytes:gsub("[^A-Za-z0-9 ./]", function(c) return ("\\%04o"):format(c:byte()) end)
+  return '"' .. bytes:gsub("[^A-Za-z ./]", function(c) return ("\\%03o"):format(c:byte()) end)
     .. '"'
 end
 
