@@ -30,9 +30,14 @@ SUNDIALS_LIBS := -lsundials_ida -lsundials_nvecserial
 KLU_CFLAGS := -I/usr/include/suitesparse
 KLU_LIBS := -lklu -lcamd
 
+# Both are called by their Fortran names, so they need no header.
+LAPACK_LIBS := -llapack -lblas
+ARPACK_LIBS := -larpack
+
 LIBRARY_CPPFLAGS = $(patsubst -I%,-isystem %,$(filter-out -I/usr/include,$(PREFIX_CPPFLAGS) \
   $(LUA_CFLAGS) $(HDF5_CFLAGS) $(CMINPACK_CFLAGS) $(SUNDIALS_CFLAGS) $(KLU_CFLAGS)))
-CORE_LIBS = $(SUNDIALS_LIBS) $(KLU_LIBS) $(HDF5_LIBS) $(CMINPACK_LIBS) -lm -ldl $(LDLIBS)
+CORE_LIBS = $(SUNDIALS_LIBS) $(KLU_LIBS) $(HDF5_LIBS) $(CMINPACK_LIBS) $(ARPACK_LIBS) \
+  $(LAPACK_LIBS) -lm -ldl $(LDLIBS)
 
 probe = sh scripts/build/probe.sh '$1' $2 $3 '$4' $(call quote,$5 -lm) $(CC) $(ALL_CPPFLAGS) \
   $(PREFIX_LDFLAGS) $(LDFLAGS)
@@ -46,4 +51,8 @@ $(BUILD)/libraries-found: $(BUILD)/flags
 	$(call probe,KLU,libsuitesparse-dev,klu.h,klu_defaults(0),$(KLU_LIBS)) || missing=1; \
 	$(call probe,HDF5,libhdf5-dev,hdf5_hl.h,H5DSis_scale(H5open()),$(HDF5_LIBS)) || missing=1; \
 	$(call probe,cminpack,libcminpack-dev,cminpack.h,dpmpar(1),$(CMINPACK_LIBS)) || missing=1; \
+	$(call probe,LAPACK,liblapack-dev,stdio.h,({ int dggev_(void); dggev_(); }),\
+	  $(LAPACK_LIBS)) || missing=1; \
+	$(call probe,ARPACK,libarpack2-dev,stdio.h,({ int dnaupd_(void); dnaupd_(); }),\
+	  $(ARPACK_LIBS) $(LAPACK_LIBS)) || missing=1; \
 	[ $$missing = 0 ] && touch $@
