@@ -21,3 +21,34 @@ T.test("a run in format 1 carries on from its checkpoint", function()
   base.expect(0, folder .. "run.lua", "file=new.h5", "t_end=5")
   T.below(base.distance("old.h5", "new.h5"), 1e-7)
 end)
+
+local ends = dofile(folder .. "ends.lua")
+local CUT_OFF = { killed = "0.0 0.5 1.0", journal = "0.0 0.5 1.0" }
+
+for _, name in ipairs(require("viscopat.check").keys(ends)) do
+  T.test(name .. " in format 1 opens, and resumes to where its release's unbroken run ended",
+    function()
+      local file, want = T.path(name .. ".h5"), ends[name]
+      T.equal(base.shell('gzip -dc "$2" >"$3"', folder .. name .. ".h5.gz", file), 0)
+      local before = vp.open(file)
+      T.equal(before:info().format_version, 1)
+      T.equal(before:info().status, CUT_OFF[name] and "killed" or "finished")
+      T.below(T.distance(before:field("n", 2), want.early), 1e-10)
+      before:close()
+      T.equal(base.times(file), CUT_OFF[name] or "0.0 0.5 1.0 1.5 2.0")
+      T.contains(base.expect(0, "info", file), "viscopat cases.lua case=" .. name)
+
+      -- The second time reads a checkpoint that today's program has put in the old file.
+      for _, t_end in ipairs{ "t_end=2.5", "t_end=3" } do
+        local _, notices = base.expect(0, "--resume", folder .. "cases.lua", "case=" .. name,
+          "kill=no", t_end)
+        T.contains(notices, "resuming " .. name .. ".h5")
+      end
+      T.equal(base.times(file), "0.0 0.5 1.0 1.5 2.0 2.5 3.0")
+      local after <close> = vp.open(file)
+      for field, values in pairs(want) do
+        local got = field == "early" and after:field("n", 2) or after:field(field)
+        T.below(T.distance(got, values), 1e-7, field)
+      end
+    end)
+end
