@@ -39,16 +39,34 @@ static ptrdiff_t shifted(const surface *s, int axis, ptrdiff_t i, int by) {
   return s->wall[axis] && (to < 0 || to == cells) ? i : (to + cells) % cells;
 }
 
+/* How high a pass through this cell may be. A ridge that is not along an axis runs between the
+ * cells' centres, so its samples dip although it is level. Where the cell is the highest of three
+ * in a row or column, their parabola tells how far the crest rises above it. A parabola is blunter
+ * than a narrow ridge, so twice its rise is allowed: enough for one that is two cells wide at half
+ * height. */
+static double crest(const surface *s, ptrdiff_t cell) {
+  const ptrdiff_t nx = s->cells[0], at[2] = {cell % nx, cell / nx}, stride[2] = {1, nx};
+  double rise = 0;
+  for (int axis = 0; axis < 2; axis++) {
+    const double *line = s->n + cell - at[axis] * stride[axis];
+    const double before = s->n[cell] - line[shifted(s, axis, at[axis], -1) * stride[axis]];
+    const double after = s->n[cell] - line[shifted(s, axis, at[axis], 1) * stride[axis]];
+    if (before >= 0 && after >= 0 && before != after)
+      rise = fmax(rise, (before - after) / (before + after) * (before - after) / 8);
+  }
+  return s->n[cell] + 2 * rise;
+}
+
 /* Lowers a water level over the field. Where two islands meet, the lower one's summit is a peak if
- * it stands high enough above the water. A level ridge is thus one peak. */
-static size_t count_peaks(const surface *s, double least, point *points, ptrdiff_t *uphill) {
+ * it is above `middle`, and `least` above the water. A level ridge is thus one peak. */
+static size_t count_peaks(const surface *s, double middle, double least, point *points,
+                          ptrdiff_t *uphill) {
   const ptrdiff_t nx = s->cells[0], count = nx * s->cells[1];
   for (ptrdiff_t cell = 0; cell < count; cell++) {
-    points[cell] = (point){s->n[cell], cell};
+    points[cell] = (point){crest(s, cell), cell};
     uphill[cell] = -1;
   }
   qsort(points, (size_t)count, sizeof *points, highest_first);
-  const double middle = (points[0].height + points[count - 1].height) / 2;
   size_t peaks = 1;
   for (const point *p = points; p < points + count; p++) {
     uphill[p->cell] = p->cell;
@@ -118,7 +136,8 @@ vp_status vp_pattern_of(const vp_simulation_options *settings, const double *n, 
   const bool found =
       points && uphill && find_wavenumber(&s, settings->length, &arena, &pattern->wavenumber);
   if (found)
-    pattern->peaks = count_peaks(&s, fmax(noise, PROMINENCE * (high - low)), points, uphill);
+    pattern->peaks =
+        count_peaks(&s, (high + low) / 2, fmax(noise, PROMINENCE * (high - low)), points, uphill);
   vp_arena_free(&arena);
   return found ? VP_OK : vp_no_memory(error);
 }
