@@ -1,7 +1,15 @@
 -- What the benchmarks share. Each row is a ratio of two things measured in the same run.
-local clock = require("viscopat.core.host").clock
+-- A script that misses a target prints its other rows too, and then ends with status 1.
+local host = require "viscopat.core.host"
 
-local bench = {}
+local bench, clock, missed = {}, host.clock, {}
+
+-- Collected only when the script has ended.
+package.loaded["bench.verdict"] = setmetatable({}, { __gc = function()
+  if #missed == 0 or host.signal() then return end
+  io.stderr:write("targets missed: ", table.concat(missed, "; "), "\n")
+  os.exit(1)
+end })
 
 ---The least wall time of some calls.
 ---@param work fun()
@@ -32,6 +40,7 @@ function bench.row(row)
   local target = ""
   if row.at_least or row.at_most then
     local met = row.ratio >= (row.at_least or 0) and row.ratio <= (row.at_most or math.huge)
+    if not met then missed[#missed + 1] = row.work end
     target = ("%s %g: %s"):format(row.at_least and "at least" or "at most",
       row.at_least or row.at_most, met and "met" or "MISSED")
   end

@@ -44,5 +44,5 @@ format: ## lay out the C files, or FILES="..."
 
 BENCHMARKS = $(filter-out %/measure.lua,$(call matching,$(wildcard scripts/bench/*.lua),$(BENCH)))
 
-bench: $(PROGRAM) ## run the benchmarks, or those whose path holds BENCH=word
+bench: $(PROGRAM) ## run the benchmarks, or those whose path holds BENCH=word; fails on a miss
 	@status=0; for script in $(BENCHMARKS); do $(PROGRAM) $$script || status=1; done; exit $$status
