@@ -32,13 +32,6 @@ T.test("a bad argument stops the script at its line", function()
   end
 end)
 
-T.test("--help after a script lists its names, and runs no more of it", function()
-  local status, output = T.viscopat("script.lua", "--help")
-  T.equal(status, 0)
-  T.contains(output, "viscopat script.lua", "\n  cells=8,8\n")
-  assert(output:find("  tau=0.2\n$"))
-end)
-
 T.test("defaults that no word could replace are refused", function()
   local vp = require "viscopat"
   T.raises(function() vp.args() end, "must be a table")

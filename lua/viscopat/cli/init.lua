@@ -65,6 +65,21 @@ local function check_arguments_read(arguments)
   end
 end
 
+---An option that nothing can read, such as a mistyped --help, must not start the script.
+---@param arguments string[]
+---@return string? problem
+local function stray_option(arguments)
+  local text = host.script_text:gsub("require[%s(]*[\"']viscopat[\"']", "")
+  for _, reader in ipairs{ "arg", "...", "require", "dofile", "load" } do
+    if text:find(reader, 1, true) then return nil end
+  end
+  for _, word in ipairs(arguments) do
+    if word:find("^%-%-?%a") then
+      return ("the script reads no arguments, so it was not run with `%s`"):format(word)
+    end
+  end
+end
+
 ---@param request Request
 ---@return integer status
 local function run_script(request)
@@ -75,6 +90,9 @@ local function run_script(request)
     progress.notice(problem)
     return FAILED
   end
+  if request.help then return require("viscopat.cli.describe")(request.script) end
+  problem = stray_option(request.arguments)
+  if problem then return wrong_usage(problem) end
   table.move(request.arguments, 1, #request.arguments, 1, arg)
   chunk(table.unpack(request.arguments))
   check_arguments_read(request.arguments)
@@ -84,6 +102,7 @@ end
 ---@param request Request
 ---@return integer status
 local function run(request)
+  if request.help then return run_script(request) end
   join_ranks()
   if request.command then
     return require("viscopat.commands." .. request.command)(request.arguments) or 0
@@ -92,21 +111,14 @@ local function run(request)
   return (request.code or request.script) and run_script(request) or 0
 end
 
----@param request Request
----@return boolean
-local function wants_help(request)
-  local first = request.arguments[1]
-  return request.help or request.command ~= nil and (first == "--help" or first == "-h")
-end
-
 ---@param words string[] with the program's own name at 0
 ---@param process Process
 ---@return integer status
 return function(words, process)
   local request, problem = usage.read(words)
   if not request then return wrong_usage(problem) end
-  if wants_help(request) or request.version then
-    io.stdout:write(wants_help(request) and usage.text or "viscopat " .. host.version .. "\n")
+  if request.version or request.help and not request.script then
+    io.stdout:write(request.help and usage.text or "viscopat " .. host.version .. "\n")
     return 0
   end
   host.program, host.resume = process.program, request.resume or false
@@ -120,6 +132,8 @@ return function(words, process)
   if not failure.guard(process, function() status = run(request) end) and host.wrong_usage then
     return WRONG_USAGE
   end
-  if request.prompt and status == 0 then return require("viscopat.cli.prompt")(process) end
+  if request.prompt and not request.help and status == 0 then
+    return require("viscopat.cli.prompt")(process)
+  end
   return status
 end

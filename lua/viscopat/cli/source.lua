@@ -63,6 +63,21 @@ function source.read(path)
   return text, not text and name .. " " .. fault or nil
 end
 
+---The comment that a script begins with, without its dashes.
+---@param text string
+---@return string[] lines
+function source.heading(text)
+  local lines = {}
+  text = text:gsub("\r\n?", "\n"):gsub("^#[^\n]*", ""):gsub("^%s+", "")
+  local _, block = text:match("^%-%-%[(=*)%[%s*(.-)[%s-]*%]%1%]")
+  for line in (block or text):gmatch("[^\n]*") do
+    line = block and line or line:match("^%-%-+ ?(.*)")
+    if not line then break end
+    lines[#lines + 1] = line
+  end
+  return lines
+end
+
 local PASTED = {
   [0xA0] = "a no-break space; type a plain space", [0x2212] = "a typeset minus; type -",
   [0x2013] = "a dash; type -",

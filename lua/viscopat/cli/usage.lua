@@ -15,15 +15,16 @@ Usage:
   viscopat --help | --version
 
 Simulates mechanical pattern formation by cells in a viscoelastic matrix, in 1D and 2D.
-A SCRIPT of - is read from standard input. `viscopat SCRIPT --help` lists a script's names.
+A SCRIPT of - is read from standard input. `viscopat SCRIPT --help` describes a script and
+lists its names, without simulating or writing anything.
 
 Exit status: 0; 1 for a failed script or run; 2 for wrong usage; 128 + the signal if stopped.
 ]]
 
 local COMMANDS = { info = true, plot = true, paper = true }
 local FLAGS = {
-  ["--help"] = "help", ["-h"] = "help", ["--version"] = "version", ["-v"] = "version",
-  ["-i"] = "prompt",
+  ["--help"] = "help", ["-h"] = "help", ["-help"] = "help", ["-?"] = "help",
+  ["--version"] = "version", ["-v"] = "version", ["-i"] = "prompt",
 }
 
 ---@class Request
@@ -98,6 +99,9 @@ function usage.read(words)
     at = at + 1
   end
   request.arguments = table.move(words, at, #words, 1, {})
+  for _, word in ipairs(request.arguments) do
+    if FLAGS[word] == "help" then request.help = true end
+  end
   problem = contradiction(request)
   return not problem and request or nil, problem
 end
