@@ -1,7 +1,7 @@
 /* viscopat.core.law. A law is a userdata that holds a vp_law and, as its user value, the table in
  * which the Lua layer describes it. Each constructor takes that table first. */
 #include "binding/binding.h"
-#include "model/law_response.h"
+#include "law/response.h"
 
 #define LAW "viscopat.law"
 

@@ -1,5 +1,5 @@
 /* viscopat.core.model: models. viscopat.model adds the methods to `metatable`. */
-#include "model/model.h"
+#include "tissue/model.h"
 #include "binding/binding.h"
 
 #include <math.h>
@@ -7,7 +7,7 @@
 static const char *const MODEL = "viscopat.model";
 static const char *const EXPRESSION = "viscopat.expression";
 
-/* As vp_op. */
+/* As vp_xop. */
 static const char *const op_names[] = {"number", "n",    "rho", "neg", "exp", "log",
                                        "sqrt",   "tanh", "abs", "add", "sub", "mul",
                                        "div",    "pow",  "min", "max", NULL};
@@ -61,12 +61,12 @@ static int new_expression(lua_State *L) {
   const char *text = luaL_checkstring(L, 2);
   size_t count = lua_rawlen(L, 1);
   luaL_argcheck(L, count <= VP_MAX_NODES, 1, "too many nodes");
-  vp_node nodes[VP_MAX_NODES];
+  vp_expression_node nodes[VP_MAX_NODES];
   for (size_t i = 0; i < count; i++) {
     lua_rawgeti(L, 1, (lua_Integer)i + 1);
-    nodes[i] = (vp_node){.a = read_operand(L, "a"), .b = read_operand(L, "b")};
+    nodes[i] = (vp_expression_node){.a = read_operand(L, "a"), .b = read_operand(L, "b")};
     lua_getfield(L, -1, "op");
-    nodes[i].op = (vp_op)luaL_checkoption(L, lua_gettop(L), NULL, op_names);
+    nodes[i].op = (vp_xop)luaL_checkoption(L, lua_gettop(L), NULL, op_names);
     lua_getfield(L, -2, "number");
     nodes[i].number = lua_tonumber(L, -1);
     lua_pop(L, 3);

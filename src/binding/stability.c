@@ -1,6 +1,6 @@
 /* viscopat.core.stability: the dispersion relation. Each function takes a model and the dimension
  * first. */
-#include "model/stability.h"
+#include "stability/stability.h"
 #include "binding/binding.h"
 
 static int check_dim(lua_State *L) {

@@ -10,7 +10,7 @@
 #ifndef VP_SCHEME_MATERIAL_H
 #define VP_SCHEME_MATERIAL_H
 
-#include "model/law.h"
+#include "law/law.h"
 
 /* The combination a g − b div ε − c ∇θ. */
 typedef struct {

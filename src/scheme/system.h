@@ -11,10 +11,10 @@
 #define VP_SCHEME_SYSTEM_H
 
 #include "base/arena.h"
-#include "model/model.h"
 #include "scheme/material.h"
 #include "scheme/stencil.h"
 #include "scheme/vector.h"
+#include "tissue/model.h"
 
 enum { VP_N = 0, VP_RHO = 1, VP_U = 2 };
 

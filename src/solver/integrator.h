@@ -2,10 +2,10 @@
 #ifndef VP_SOLVER_INTEGRATOR_H
 #define VP_SOLVER_INTEGRATOR_H
 
-#include "model/advice.h"
 #include "solver/newton.h"
 #include "solver/nvector.h"
 #include "solver/tolerance.h"
+#include "stability/advice.h"
 
 typedef struct {
   vp_newton newton;

@@ -1,8 +1,8 @@
 #include "store/attributes.h"
 
 #include "base/error.h"
-#include "model/model.h"
 #include "solver/simulation.h"
+#include "tissue/model.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "model/advice.h"
+#include "stability/advice.h"
 #include "support/harness.h"
 
 #include <math.h>

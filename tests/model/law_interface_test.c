@@ -1,5 +1,5 @@
 /* Laws through the C interface. */
-#include "model/law.h"
+#include "law/law.h"
 #include "support/harness.h"
 
 #include <math.h>

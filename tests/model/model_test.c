@@ -1,6 +1,6 @@
 /* Models through the C interface. */
-#include "model/model.h"
 #include "support/harness.h"
+#include "tissue/model.h"
 
 #include <math.h>
 #include <string.h>
@@ -54,10 +54,10 @@ static void refuses_bad_input(void) {
 
 /* turnover = n − ρ², which the copy must keep, with and without its derivatives. */
 static void a_copy_keeps_the_terms(void) {
-  const vp_node nodes[] = {{.op = VP_OP_N},
-                           {.op = VP_OP_RHO},
-                           {.op = VP_OP_MUL, .a = 1, .b = 1},
-                           {.op = VP_OP_SUB, .a = 0, .b = 2}};
+  const vp_expression_node nodes[] = {{.op = VP_XOP_N},
+                                      {.op = VP_XOP_RHO},
+                                      {.op = VP_XOP_MUL, .a = 1, .b = 1},
+                                      {.op = VP_XOP_SUB, .a = 0, .b = 2}};
   vp_expression *terms[VP_TERM_COUNT] = {NULL};
   vp_law *law = spring();
   vp_model *plain, *own, *copy;

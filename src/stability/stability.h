@@ -1,0 +1,22 @@
+/* Which wavenumbers grow, and which grows fastest. */
+#ifndef VP_STABILITY_STABILITY_H
+#define VP_STABILITY_STABILITY_H
+
+#include "stability/dispersion.h"
+
+enum { VP_MAX_BANDS = 64 };
+
+/* Every k is an angular wavenumber, and may be 0 or infinite where it is a limit. */
+typedef struct {
+  /* The least upper bound of the growth rate, where it is reached, and |Im ψ| there. With poles,
+   * the bound is infinite and k is the first of them. */
+  double k, growth_rate, frequency;
+  int band_count, pole_count;
+  double bands[VP_MAX_BANDS][2]; /* the intervals with a positive growth rate, ascending */
+  double poles[2];
+} vp_stability;
+
+vp_status vp_stability_analyse(const vp_dispersion *dispersion, vp_stability *stability,
+                               vp_error *error);
+
+#endif
