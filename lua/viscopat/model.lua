@@ -66,7 +66,7 @@ local function caution(model, settings)
     notice("the law's coefficients do not separate its crowded relaxation times, so decay rates "
       .. "among them may have few correct digits; build it from springs and dashpots, or vp.prony")
   end
-  local found, n, rho = pcall(core.steady_state, model)
+  local found, n, rho = pcall(model.steady_state, model)
   if not found then return end
   if n == 0 or rho == 0 then
     notice("the terms lead to a steady state with no %s, and growth rates and stability describe "
@@ -129,14 +129,6 @@ function methods:parameters()
   for key, value in pairs(settings_for(self, "parameters")) do copy[key] = value end
   for _, name in ipairs(core.terms) do copy[name] = copy[name] and copy[name].evaluate or nil end
   return copy
-end
-
----The uniform steady state that the terms lead to from (1, rho0); an error if there is none.
----@return number n
----@return number rho
-function methods:steady_state()
-  settings_for(self, "steady_state")
-  return core.steady_state(self)
 end
 
 local term_name, density = check.one_of(table.unpack(core.terms)), check.number()

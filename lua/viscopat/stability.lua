@@ -24,6 +24,14 @@ local function dim_of(options, name)
   return dim_options(check.options(options, name, "{ dim = 2 }"), name).dim
 end
 
+---The uniform steady state that the terms lead to from (1, rho0); an error if there is none.
+---@return number n
+---@return number rho
+function methods:steady_state()
+  check_self(self, "steady_state")
+  return core.steady_state(self)
+end
+
 ---The dispersion polynomial in the growth rate, lowest power first, without the neutral root.
 ---It is defined up to a common factor. In 2D it includes the shear modes.
 ---@param k number the angular wavenumber

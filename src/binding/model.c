@@ -103,16 +103,6 @@ static int new_model(lua_State *L) {
   return 1;
 }
 
-/* steady_state(model) returns n and rho. */
-static int steady_state(lua_State *L) {
-  double n, rho;
-  vp_error error;
-  vpl_check(L, vp_model_steady_state(vpl_check_model(L, 1), &n, &rho, &error), &error);
-  lua_pushnumber(L, n);
-  lua_pushnumber(L, rho);
-  return 2;
-}
-
 /* term(model, position, n, rho) returns arrays of the value and its derivatives by n and rho. */
 static int evaluate_term(lua_State *L) {
   lua_Integer position = luaL_checkinteger(L, 2);
@@ -166,11 +156,8 @@ static void push_metatable(lua_State *L, const char *kind, lua_CFunction release
 }
 
 int vpl_open_model(lua_State *L) {
-  static const luaL_Reg functions[] = {{"expression", new_expression},
-                                       {"new", new_model},
-                                       {"steady_state", steady_state},
-                                       {"term", evaluate_term},
-                                       {NULL, NULL}};
+  static const luaL_Reg functions[] = {
+      {"expression", new_expression}, {"new", new_model}, {"term", evaluate_term}, {NULL, NULL}};
   push_metatable(L, EXPRESSION, free_expression);
   luaL_newlib(L, functions);
   push_metatable(L, MODEL, free_model);

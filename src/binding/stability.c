@@ -2,6 +2,7 @@
  * first. */
 #include "stability/stability.h"
 #include "binding/binding.h"
+#include "stability/steady.h"
 
 static int check_dim(lua_State *L) {
   lua_Integer dim = luaL_checkinteger(L, 2);
@@ -11,7 +12,8 @@ static int check_dim(lua_State *L) {
 
 static void check_dispersion(lua_State *L, vp_dispersion *dispersion) {
   vp_error error;
-  vpl_check(L, vp_dispersion_init(vpl_check_model(L, 1), check_dim(L), dispersion, &error), &error);
+  vpl_check(L, vp_dispersion_init(vpl_check_model(L, 1), check_dim(L), NULL, dispersion, &error),
+            &error);
 }
 
 /* Adding zero turns −0 into 0. */
@@ -101,12 +103,20 @@ static int analyse(lua_State *L) {
   return 3;
 }
 
+/* steady_state(model) returns the value of each field. */
+static int steady_state(lua_State *L) {
+  double state[2];
+  vp_error error;
+  vpl_check(L, vp_steady_state(vpl_check_model(L, 1), NULL, state, &error), &error);
+  lua_pushnumber(L, state[0]);
+  lua_pushnumber(L, state[1]);
+  return 2;
+}
+
 int vpl_open_stability(lua_State *L) {
-  static const luaL_Reg functions[] = {{"polynomial", polynomial},
-                                       {"roots", roots},
-                                       {"growth_rate", growth_rate},
-                                       {"analyse", analyse},
-                                       {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"polynomial", polynomial},     {"roots", roots},
+                                       {"growth_rate", growth_rate},   {"analyse", analyse},
+                                       {"steady_state", steady_state}, {NULL, NULL}};
   luaL_newlib(L, functions);
   return 1;
 }

@@ -2,12 +2,10 @@
 #include "base/error.h"
 #include "base/machine.h"
 #include "solver/parts.h"
+#include "stability/steady.h"
 
 #include <stdio.h>
 #include <stdlib.h>
-
-/* Noise moves a mean a little. Within this part of the model's own density, it counts as that. */
-static const double NEARBY = 0.01;
 
 /* A given displacement gets a notice if the grid changes it by this part of its size. */
 static const double NOTABLE_CHANGE = 0.05;
@@ -49,46 +47,6 @@ static vp_status check_memory(const vp_system *system, vp_error *error) {
                  "a grid of %td cells needs %.3g GB of memory with this law, and %.3g GB is there; "
                  "use fewer cells",
                  vp_grid_count(&system->grid), needed / 1e9, vp_machine_memory() / 1e9);
-}
-
-/* Says which uniform state a message is about, unless it is the one that the model itself gives. */
-static void name_state(const vp_model *model, double n, double rho, char *text, size_t size) {
-  double own_n, own_rho;
-  text[0] = '\0';
-  if (vp_model_steady_state(model, &own_n, &own_rho, NULL) != VP_OK ||
-      fabs(n - own_n) > NEARBY * own_n || fabs(rho - own_rho) > NEARBY * own_rho)
-    (void)snprintf(text, size, "for the uniform state n = %.4g, rho = %.4g of this start, ", n,
-                   rho);
-}
-
-/* Terms with no steady state leave nothing to advise on. */
-static vp_status advise_on(vp_simulation *simulation, const vp_model *model, vp_advice *advice,
-                           vp_error *error) {
-  double n, rho;
-  if (vp_model_steady_state(model, &n, &rho, NULL) != VP_OK)
-    return VP_OK;
-  char state[96];
-  name_state(simulation->model, n, rho, state, sizeof state);
-  vp_error refusal;
-  if (vp_model_advise(model, &simulation->settings, advice, &refusal) != VP_OK)
-    return vp_fail(error, refusal.status, "%s%s", state, refusal.message);
-  if (advice->notice[0])
-    vp_notices_give(&simulation->notices, "%s%s", state, advice->notice);
-  return VP_OK;
-}
-
-/* A density without a source is conserved, and terms may have several steady states. So the uniform
- * state that matters is the one to which the given mean densities lead, whatever rho0 says. */
-static vp_status take_advice(vp_simulation *simulation, const double *means, vp_advice *advice,
-                             vp_error *error) {
-  const double rho0 = vp_model_parameters(simulation->model)->rho0;
-  const double n = fabs(means[VP_N] - 1) < NEARBY ? 1 : means[VP_N];
-  const double rho = fabs(means[VP_RHO] - rho0) < NEARBY * rho0 ? rho0 : means[VP_RHO];
-  vp_model *model;
-  VP_TRY(vp_model_near(simulation->model, n, rho, &model, error));
-  vp_status status = advise_on(simulation, model, advice, error);
-  vp_model_free(model);
-  return status;
 }
 
 /* The faces cannot hold a displacement that is rough, or that does not vanish at a wall. */
@@ -146,11 +104,13 @@ static vp_status build(vp_simulation *simulation, vp_error *error) {
   double uniform[4] = {0}, means[4] = {0};
   VP_TRY(check_initial(settings, means, error));
   if (!settings->initial[VP_N] || !settings->initial[VP_RHO])
-    VP_TRY(vp_model_steady_state(simulation->model, &uniform[VP_N], &uniform[VP_RHO], error));
+    VP_TRY(vp_steady_state(simulation->model, NULL, uniform, error));
   for (int field = VP_N; field <= VP_RHO; field++)
     means[field] = settings->initial[field] ? means[field] : uniform[field];
   vp_advice advice = {0};
-  VP_TRY(take_advice(simulation, means, &advice, error));
+  VP_TRY(vp_model_advise(simulation->model, means, settings, &advice, error));
+  if (advice.notice[0])
+    vp_notices_give(&simulation->notices, "%s", advice.notice);
   if (settings->threads > 1)
     VP_TRY(vp_team_create(settings->threads, &simulation->team, error));
   VP_TRY(vp_system_init(&simulation->system, simulation->model, settings, simulation->team, error));

@@ -187,16 +187,9 @@ static const char *broken_term(const vp_simulation *simulation, double *n, doubl
 }
 
 static bool is_singular_at(const vp_simulation *simulation, double rho) {
-  vp_simulation_options strict = simulation->settings;
-  strict.allow_singular = 0;
   const double n = vp_field_mean(&simulation->system.grid, vp_values(simulation->integrator.y));
-  vp_model *model;
-  if (vp_model_near(simulation->model, n, rho, &model, NULL) != VP_OK)
-    return false;
-  vp_advice advice;
-  const vp_status status = vp_model_advise(model, &strict, &advice, NULL);
-  vp_model_free(model);
-  return status == VP_SINGULAR;
+  return vp_model_has_pole(simulation->model, simulation->system.grid.dim, (double[]){n, rho},
+                           NULL);
 }
 
 static bool has_own_terms(const vp_model *model) {

@@ -2,7 +2,9 @@
 
 #include "base/error.h"
 #include "law/response.h"
+#include "stability/crossings.h"
 #include "stability/singular.h"
+#include "stability/steady.h"
 #include "tissue/model.h"
 
 #include <math.h>
@@ -19,6 +21,9 @@ enum { BAND_PARTS = 8 };
 
 /* In a band without end, growth below this part of the fastest shapes no pattern. */
 static const double FADED = 0.01;
+
+/* Noise moves a mean a little. Within this part of the model's own value, it counts as that. */
+static const double NEARBY = 0.01;
 
 /* The modes m = 0 … last along an axis have the wavenumbers m·step. Second differences over cells
  * of size `spacing` see less than that; the continuum has a spacing of zero. */
@@ -213,13 +218,13 @@ static void write_notice(const vp_model *model, const vp_dispersion *dispersion,
     describe_domain(stability, options, axes, advice);
 }
 
-vp_status vp_model_advise(const vp_model *model, const vp_simulation_options *options,
-                          vp_advice *advice, vp_error *error) {
-  *advice = (vp_advice){0};
+static vp_status advise_about(const vp_model *model, const double *state,
+                              const vp_simulation_options *options, vp_advice *advice,
+                              vp_error *error) {
   int dim = options->cells[1] > 0 ? 2 : 1;
   vp_dispersion dispersion;
   vp_stability stability;
-  VP_TRY(vp_dispersion_init(model, dim, &dispersion, error));
+  VP_TRY(vp_dispersion_init(model, dim, state, &dispersion, error));
   VP_TRY(vp_stability_analyse(&dispersion, &stability, error));
   if (stability.pole_count > 0 && !options->allow_singular)
     return vp_refuse_singular(model, &dispersion, &stability, error);
@@ -234,4 +239,42 @@ vp_status vp_model_advise(const vp_model *model, const vp_simulation_options *op
   if (!passive)
     say(advice, "the law is not passive: it would create energy, so the matrix may move by itself");
   return VP_OK;
+}
+
+vp_status vp_model_advise(const vp_model *model, const double *means,
+                          const vp_simulation_options *options, vp_advice *advice,
+                          vp_error *error) {
+  *advice = (vp_advice){0};
+  double from[2] = {1, vp_model_parameters(model)->rho0}, state[2], own[2];
+  for (int i = 0; means && i < 2; i++)
+    from[i] = fabs(means[i] - from[i]) < NEARBY * from[i] ? from[i] : means[i];
+  if (vp_steady_state(model, from, state, NULL) != VP_OK || state[0] == 0) {
+    from[0] = 1;
+    if (vp_steady_state(model, from, state, NULL) != VP_OK)
+      return VP_OK;
+  }
+  char name[96] = "";
+  if (vp_steady_state(model, NULL, own, NULL) != VP_OK ||
+      fabs(state[0] - own[0]) > NEARBY * own[0] || fabs(state[1] - own[1]) > NEARBY * own[1])
+    (void)snprintf(name, sizeof name, "for the uniform state n = %.4g, rho = %.4g of this start, ",
+                   state[0], state[1]);
+  vp_advice found = {.has_uniform = true};
+  vp_error refusal;
+  if (advise_about(model, state, options, &found, &refusal) != VP_OK)
+    return vp_fail(error, refusal.status, "%s%s", name, refusal.message);
+  *advice = found;
+  if (found.notice[0])
+    (void)snprintf(advice->notice, sizeof advice->notice, "%s%.511s", name, found.notice);
+  return VP_OK;
+}
+
+bool vp_model_has_pole(const vp_model *model, int dim, const double *fields, double *k) {
+  vp_dispersion dispersion;
+  double q[2];
+  if (vp_dispersion_init(model, dim, fields, &dispersion, NULL) != VP_OK ||
+      vp_poles(&dispersion, q) == 0)
+    return false;
+  if (k)
+    *k = sqrt(q[0]);
+  return true;
 }

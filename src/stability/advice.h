@@ -4,17 +4,26 @@
 
 #include "viscopat.h"
 
+#include <stdbool.h>
+
 typedef struct {
+  bool has_uniform; /* false if there is no uniform steady state, and so no advice */
   /* Over the modes that the grid holds, the uniform one included: the largest growth rate, and the
    * largest |ψ| of a growing root. Both are 0 if none grows. Where the grid holds many growing
    * modes they come from a sample that includes those beside the fastest wavenumber. */
   double growth, speed;
-  char notice[512]; /* such as a grid too coarse or a domain too short; empty if all is well */
+  char notice[608]; /* such as a grid too coarse or a domain too short; empty if all is well */
 } vp_advice;
 
-/* Reads the grid and `allow_singular` from `options`, whose defaults are filled in. A singular
- * model fails with VP_SINGULAR, naming the pole and the parameters that would remove it. */
-vp_status vp_model_advise(const vp_model *model, const vp_simulation_options *options,
-                          vp_advice *advice, vp_error *error);
+/* About the uniform steady state to which the starting fields' `means` lead; NULL is each field's
+ * `uniform`. Reads the grid and `allow_singular` from `options`, whose defaults are filled in. A
+ * singular model fails with VP_SINGULAR, naming the pole and what would remove it. Messages say
+ * which state they mean, unless it is the model's own. */
+vp_status vp_model_advise(const vp_model *model, const double *means,
+                          const vp_simulation_options *options, vp_advice *advice, vp_error *error);
+
+/* Whether the dispersion relation has a pole with the fields frozen at these values, which need not
+ * be steady. If so, `k`, which may be NULL, gets the first. */
+bool vp_model_has_pole(const vp_model *model, int dim, const double *fields, double *k);
 
 #endif

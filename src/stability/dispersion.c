@@ -16,6 +16,7 @@
 #include "base/error.h"
 #include "base/roots.h"
 #include "law/network.h"
+#include "stability/steady.h"
 #include "tissue/model.h"
 
 #include <float.h>
@@ -32,8 +33,15 @@ typedef struct {
   linear_term T, f, h;
 } steady_state;
 
-static vp_status linearise(const vp_model *model, steady_state *at, vp_error *error) {
-  VP_TRY(vp_model_steady_state(model, &at->n, &at->rho, error));
+static vp_status linearise(const vp_model *model, const double *state, steady_state *at,
+                           vp_error *error) {
+  double own[2];
+  if (!state) {
+    VP_TRY(vp_steady_state(model, NULL, own, error));
+    state = own;
+  }
+  at->n = state[0];
+  at->rho = state[1];
   linear_term *terms[VP_TERM_COUNT] = {
       [VP_TRACTION] = &at->T, [VP_PROLIFERATION] = &at->f, [VP_TURNOVER] = &at->h};
   for (int i = 0; i < VP_TERM_COUNT; i++) {
@@ -152,15 +160,15 @@ static double complex uniform_root(const vp_factor *delta, int skip) {
   return roots[0];
 }
 
-vp_status vp_dispersion_init(const vp_model *model, int dim, vp_dispersion *dispersion,
-                             vp_error *error) {
+vp_status vp_dispersion_init(const vp_model *model, int dim, const double *state,
+                             vp_dispersion *dispersion, vp_error *error) {
   if (dim != 1 && dim != 2)
     return vp_fail(error, VP_INVALID, "dim must be 1 or 2, got %d", dim);
   const vp_parameters *p = vp_model_parameters(model);
   vp_coefficients law;
   steady_state at;
   VP_TRY(vp_model_coefficients(model, dim, &law, error));
-  VP_TRY(linearise(model, &at, error));
+  VP_TRY(linearise(model, state, &at, error));
 
   double compression[VP_MAX_ORDER + 1] = {0};
   for (int m = 0; m <= law.order; m++)

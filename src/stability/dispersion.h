@@ -17,9 +17,10 @@ typedef struct {
   double rho, stiffness, pull, reach;
 } vp_dispersion;
 
-/* Fails if the model has no steady state, or nothing in it determines the displacement. */
-vp_status vp_dispersion_init(const vp_model *model, int dim, vp_dispersion *dispersion,
-                             vp_error *error);
+/* About `state`, or the steady state if that is NULL. Fails if the model has no steady state, or
+ * nothing in it determines the displacement. */
+vp_status vp_dispersion_init(const vp_model *model, int dim, const double *state,
+                             vp_dispersion *dispersion, vp_error *error);
 
 /* The product of the branches at wavenumber k, lowest power first. `p` has room for
  * VP_DISPERSION_DEGREE + 1. */

@@ -93,7 +93,7 @@ vp_status vp_model_growth_rate(const vp_model *model, int dim, size_t count, con
   if (!model || (count > 0 && (!k || !rate)))
     return vp_fail(error, VP_INVALID, "vp_model_growth_rate: model, k and rate must not be NULL");
   vp_dispersion dispersion;
-  VP_TRY(vp_dispersion_init(model, dim, &dispersion, error));
+  VP_TRY(vp_dispersion_init(model, dim, NULL, &dispersion, error));
   for (size_t start = 0; start < count; start += BLOCK) {
     size_t length = count - start < BLOCK ? count - start : BLOCK;
     double block[BLOCK]; /* lets `rate` be `k` itself */

@@ -1,7 +1,6 @@
 #include "tissue/model.h"
 
 #include "base/error.h"
-#include "tissue/steady.h"
 #include "tissue/term.h"
 
 #include <stdatomic.h>
@@ -12,8 +11,6 @@ struct vp_model {
   vp_law *law;
   vp_parameters parameters;
   vp_expression *terms[VP_TERM_COUNT]; /* NULL where built in */
-  double steady[2];                    /* n and ρ */
-  vp_error steady_error;               /* why there is no steady state, or VP_OK */
 };
 
 static vp_status make(const vp_law *law, const vp_parameters *parameters,
@@ -26,7 +23,6 @@ static vp_status make(const vp_law *law, const vp_parameters *parameters,
   model->parameters = *parameters;
   for (int term = 0; term < VP_TERM_COUNT; term++)
     model->terms[term] = terms[term] ? vp_expression_retain(terms[term]) : NULL;
-  (void)vp_steady_find(model, 1, model->steady, &model->steady_error);
   return VP_OK;
 }
 
@@ -46,20 +42,6 @@ vp_status vp_model_create(const vp_law *law, size_t count, const vp_parameter *p
 vp_status vp_model_with(const vp_model *model, const vp_parameters *parameters, vp_model **copy,
                         vp_error *error) {
   return make(model->law, parameters, model->terms, copy, error);
-}
-
-vp_status vp_model_near(const vp_model *model, double n, double rho, vp_model **copy,
-                        vp_error *error) {
-  vp_parameters parameters = model->parameters;
-  parameters.rho0 = rho;
-  VP_TRY(vp_model_with(model, &parameters, copy, error));
-  double found[2];
-  if (vp_steady_find(*copy, n, found, NULL) == VP_OK && found[0] > 0) {
-    (*copy)->steady[0] = found[0];
-    (*copy)->steady[1] = found[1];
-    (*copy)->steady_error.status = VP_OK;
-  }
-  return VP_OK;
 }
 
 vp_status vp_model_with_terms(const vp_model *model, vp_expression *const terms[VP_TERM_COUNT],
@@ -115,12 +97,4 @@ void vp_model_term(const vp_model *model, vp_term term, size_t count, const doub
 
 const char *vp_model_term_text(const vp_model *model, vp_term term) {
   return model->terms[term] ? vp_expression_text(model->terms[term]) : NULL;
-}
-
-vp_status vp_model_steady_state(const vp_model *model, double *n, double *rho, vp_error *error) {
-  if (model->steady_error.status != VP_OK)
-    return vp_fail(error, model->steady_error.status, "%s", model->steady_error.message);
-  *n = model->steady[0];
-  *rho = model->steady[1];
-  return VP_OK;
 }

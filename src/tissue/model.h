@@ -55,19 +55,11 @@ void vp_model_term(const vp_model *model, vp_term term, size_t count, const doub
 /* The script's expression for a term, with numbers that read back exactly; NULL if built in. */
 const char *vp_model_term_text(const vp_model *model, vp_term term);
 
-/* The uniform steady state. Fails if the script's terms have none. */
-vp_status vp_model_steady_state(const vp_model *model, double *n, double *rho, vp_error *error);
-
 /* Another reference to the model, for vp_model_free to release. Thread-safe. */
 vp_model *vp_model_retain(const vp_model *model);
 
 /* A copy with other parameters, whose ranges are not checked. */
 vp_status vp_model_with(const vp_model *model, const vp_parameters *parameters, vp_model **copy,
-                        vp_error *error);
-
-/* A copy with ρ₀ = rho, whose steady state is the one that a uniform tissue reaches from (n, rho).
- * If there is none, or it has no cells, it is the usual one from (1, rho). */
-vp_status vp_model_near(const vp_model *model, double n, double rho, vp_model **copy,
                         vp_error *error);
 
 /* A copy with these terms, where NULL is the built-in one. The caller still owns them. */

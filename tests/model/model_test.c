@@ -76,7 +76,6 @@ static void a_copy_keeps_the_terms(void) {
   vp_model_term(copy, VP_TURNOVER, 1, &n, &rho, &value, &d_n, &d_rho);
   vp_model_term(copy, VP_TURNOVER, 1, &n, &rho, &alone, NULL, NULL);
   EXPECT(value == -7 && alone == -7 && d_n == 1 && d_rho == -6);
-  EXPECT(vp_model_steady_state(copy, &n, &rho, NULL) == VP_OK && n == 1 && fabs(rho - 1) < 1e-15);
   EXPECT(strcmp(vp_model_term_text(copy, VP_TURNOVER), "n - rho*rho") == 0);
   EXPECT(!vp_model_term_text(copy, VP_TRACTION));
   vp_model_free(copy);

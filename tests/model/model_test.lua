@@ -201,7 +201,7 @@ T.test("the private module checks what it is given", function()
     T.equal(pcall(core.expression, nodes, ""), false)
   end
   T.raises(function() core.new(law, {}) end, "D must be")
-  T.raises(function() core.steady_state(law) end, "expected a model")
+  T.raises(function() core.term(law, 1, { 1 }, { 1 }) end, "expected a model")
   T.equal(pcall(core.new, law, BASE, law), false)
   T.equal(pcall(core.term, vp.model{ law = law }, 4, { 1 }, { 1 }), false)
 end)

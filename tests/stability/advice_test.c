@@ -24,7 +24,7 @@ static vp_simulation_options line(size_t cells, double length) {
 /* Frees the model. */
 static vp_advice advise(vp_model *model, vp_simulation_options options) {
   vp_advice advice = {0};
-  EXPECT(vp_model_advise(model, &options, &advice, NULL) == VP_OK);
+  EXPECT(vp_model_advise(model, NULL, &options, &advice, NULL) == VP_OK);
   vp_model_free(model);
   return advice;
 }
@@ -99,7 +99,7 @@ static void a_short_domain_is_told_what_would_do(void) {
 static vp_status refusal(vp_model *model, vp_error *error) {
   vp_simulation_options options = line(64, 1);
   vp_advice advice;
-  vp_status status = vp_model_advise(model, &options, &advice, error);
+  vp_status status = vp_model_advise(model, NULL, &options, &advice, error);
   vp_model_free(model);
   return status;
 }

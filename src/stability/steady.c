@@ -3,9 +3,10 @@
  * The steady state is where that flow leads from (1, ρ₀). Newton's method alone would not do: for
  * n(1 − n/3) it goes from 1 to the empty state, and it cannot keep a conserved quantity, such as ρ
  * without turnover. It serves only when the flow circles a steady state or runs away from one. */
-#include "tissue/steady.h"
+#include "stability/steady.h"
 
 #include "base/error.h"
+#include "tissue/model.h"
 
 #include <math.h>
 
@@ -181,8 +182,10 @@ static vp_status check_finite(const vp_model *model, const double y[2], vp_error
   return VP_OK;
 }
 
-vp_status vp_steady_find(const vp_model *model, double n, double state[2], vp_error *error) {
-  const point start = evaluate(model, n, vp_model_parameters(model)->rho0);
+vp_status vp_steady_state(const vp_model *model, const double *from, double *state,
+                          vp_error *error) {
+  const point start =
+      evaluate(model, from ? from[0] : 1, from ? from[1] : vp_model_parameters(model)->rho0);
   point p = start;
   double mean[2] = {start.y[0], start.y[1]};
   bool at_rest = start.f[0] == 0 && start.f[1] == 0;
