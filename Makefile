@@ -27,7 +27,8 @@ objects = $(patsubst %.c,$(BUILD)/obj/%.o,$1)
 SOURCES := $(call files,src,*.c)
 CLI_SOURCES := $(filter src/cli/%,$(SOURCES))
 BINDING_SOURCES := $(filter src/binding/%,$(SOURCES))
-LUA_SOURCES := $(call files,lua,*.lua)
+LUA_SOURCES := $(call files,lua scripts/editor scripts/paper examples/gallery,*.lua) \
+  scripts/paper/lib/report.html
 CORE_OBJECTS := $(call objects,$(filter-out $(CLI_SOURCES) $(BINDING_SOURCES),$(SOURCES)))
 BINDING_OBJECTS := $(call objects,$(BINDING_SOURCES)) $(BUILD)/obj/embedded.o
 CLI_OBJECTS := $(call objects,$(CLI_SOURCES))

@@ -36,6 +36,6 @@ for i, scheme in ipairs(paper.schemes) do
   series[i] = { x = cells, y = errors, style = "linespoints",
     label = ("%s: order %.2f"):format(paper.scheme_titles[scheme], orders[scheme]) }
 end
-paper.figure("convergence", { { lines = series, xlog = true, ylog = true, xlabel = "cells",
-  ylabel = "largest error in n and ρ" } }, 1)
+paper.figure("convergence", { { lines = series, xlog = true, ylog = true,
+  xlabel = "grid cells", ylabel = "largest error in n and ρ" } }, 1)
 return orders

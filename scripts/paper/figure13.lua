@@ -4,6 +4,8 @@ local runs = require "lib.runs"
 
 local solid, fluid = runs.both("kelvin_voigt", "1d"), runs.both("maxwell", "1d")
 local densities = { 0.96, 1.04 }
+-- One scale for u: on its own, Kelvin-Voigt's residue of 1e-11 would look like a pattern.
+local displacements = { -0.04, 0.04 }
 
 local panels = {}
 for _, row in ipairs{
@@ -14,7 +16,8 @@ for _, row in ipairs{
 } do
   for _, field in ipairs{ "n", "rho", "u" } do
     panels[#panels + 1] = {
-      field = row[2], name = field, frame = row.frame, title = row[1], yrange = row[field],
+      field = row[2], name = field, frame = row.frame, title = row[1],
+      yrange = field == "u" and displacements or row[field],
       labels = { paper.scheme_titles.upwind, paper.scheme_titles.fitted },
     }
   end

@@ -4,7 +4,8 @@ local paper = require "lib.paper"
 
 local TIMES, seeds = { 500, 10000 }, paper.quick and 2 or 40
 
-local rows = { { "scheme", "cells", "noisy starts", "four at t = 500", "four at t = 10000" } }
+local rows = { { "scheme", "grid cells", "noisy starts", "four peaks at t = 500",
+  "four peaks at t = 10000" } }
 local result, panels = { seeds = seeds }, {}
 for column, cells in ipairs{ 64, 100, 128 } do
   local first = {}
@@ -21,12 +22,12 @@ for column, cells in ipairs{ 64, 100, 128 } do
       end
       first[s] = first[s] or sim
     end
-    rows[#rows + 1] = { scheme, cells, seeds, counts[1], counts[2] }
+    rows[#rows + 1] = { paper.scheme_titles[scheme], cells, seeds, counts[1], counts[2] }
     result[scheme .. cells] = counts[2]
   end
-  panels[column] = { field = first, title = cells .. " cells", yrange = { 0, 2 },
+  panels[column] = { field = first, title = cells .. " grid cells", yrange = { 0, 2 },
     labels = { paper.scheme_titles.upwind, paper.scheme_titles.fitted } }
 end
 paper.table("grids", rows)
-paper.figure("grids_example", panels, 3, "The first of those starts, at t = 10000")
+paper.figure("grids_example", panels, 3, "Maxwell, t = 10000")
 return result

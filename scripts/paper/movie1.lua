@@ -4,4 +4,5 @@ local runs = require "lib.runs"
 
 local fluid, solid = runs.both("maxwell", "1d"), runs.both("kelvin_voigt", "1d")
 paper.movie("movie1", { fluid[1], fluid[2], solid[1], solid[2] }, "From noise",
-  { "Maxwell, upwind", "Maxwell, fitted", "Kelvin-Voigt, upwind", "Kelvin-Voigt, fitted" })
+  { "Maxwell, paper's scheme", "Maxwell, viscopat's", "Kelvin-Voigt, paper's scheme",
+    "Kelvin-Voigt, viscopat's" })

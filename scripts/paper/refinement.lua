@@ -21,8 +21,9 @@ for s, scheme in ipairs(paper.schemes) do
   end
   distances[scheme], range[2] = math.sqrt(sum / #n), math.max(range[2], n:max())
   panels[s] = { field = coarse[s], frame = frame, zrange = range,
-    title = ("%s, %d² cells"):format(scheme, side) }
+    title = ("%s\n%d² grid cells"):format(paper.scheme_titles[scheme], side) }
 end
-panels[3] = { field = fine, zrange = range, title = ("fitted, %d² cells"):format(3 * side) }
+panels[3] = { field = fine, zrange = range,
+  title = ("%s\n%d² grid cells"):format(paper.scheme_titles.fitted, 3 * side) }
 paper.figure("refinement", panels, 3, "Maxwell, t = " .. TIME)
 return distances

@@ -14,7 +14,10 @@ typedef struct {
 extern const vpl_script vpl_scripts[];
 extern const luaL_Reg vpl_natives[];
 
-/* Enters them all in package.preload. */
+/* Files that are no modules, each named by its path in the source tree. */
+extern const vpl_script vpl_files[];
+
+/* Enters the modules in package.preload. */
 void vpl_preload(lua_State *L);
 
 #endif

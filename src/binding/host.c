@@ -5,7 +5,6 @@
 #include "base/machine.h"
 #include "binding/binding.h"
 
-#include <dlfcn.h>
 #include <errno.h>
 #include <limits.h>
 #include <stdbool.h>
@@ -103,47 +102,11 @@ static int host_make_folder(lua_State *L) {
   return 1;
 }
 
-/* The real path of the file that holds this code: the program, or else the shared library. */
-static bool locate(lua_State *L, char *path) {
-  luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_LOADED_TABLE);
-  if (lua_getfield(L, -1, "viscopat.core.host") == LUA_TTABLE &&
-      lua_getfield(L, -1, "program") == LUA_TSTRING)
-    return realpath(lua_tostring(L, -1), path) != NULL;
-  Dl_info library;
-  return dladdr(host_key, &library) && realpath(library.dli_fname, path);
-}
-
-/* The folder that holds scripts/ and examples/, in an installed tree or a checkout. It is looked
- * for a few levels up from this code's own file, so either can be moved. */
-static int host_share(lua_State *L) {
-  static const struct {
-    const char *sign, *folder;
-  } layouts[] = {{"/share/viscopat", "/share/viscopat"}, {"/lua/viscopat", ""}};
-  char path[PATH_MAX];
-  char *slash = locate(L, path) ? strrchr(path, '/') : NULL;
-  for (int level = 0; slash && level < 3; level++, slash = strrchr(path, '/')) {
-    *slash = '\0';
-    for (size_t i = 0; i < sizeof layouts / sizeof *layouts; i++) {
-      if (is_folder(lua_pushfstring(L, "%s%s", path, layouts[i].sign))) {
-        lua_pushfstring(L, "%s%s", path, layouts[i].folder);
-        return 1;
-      }
-    }
-  }
-  vpl_error(L, "cannot find share/viscopat, which `make install` puts beside the folder bin");
-}
-
 int vpl_open_host(lua_State *L) {
-  static const luaL_Reg functions[] = {{"signal", host_signal},
-                                       {"defer_signals", host_defer_signals},
-                                       {"interrupt", vpl_interrupt},
-                                       {"clock", host_clock},
-                                       {"is_terminal", host_is_terminal},
-                                       {"columns", host_columns},
-                                       {"cores", host_cores},
-                                       {"make_folder", host_make_folder},
-                                       {"share", host_share},
-                                       {NULL, NULL}};
+  static const luaL_Reg functions[] = {
+      {"signal", host_signal}, {"defer_signals", host_defer_signals}, {"interrupt", vpl_interrupt},
+      {"clock", host_clock},   {"is_terminal", host_is_terminal},     {"columns", host_columns},
+      {"cores", host_cores},   {"make_folder", host_make_folder},     {NULL, NULL}};
   luaL_newlib(L, functions);
   lua_pushboolean(L, false);
   lua_setfield(L, -2, "resume");

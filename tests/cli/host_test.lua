@@ -16,10 +16,3 @@ T.test("make_folder makes the folders above too, and names what is in the way", 
   T.raises(function() host.make_folder("") end, "not a folder's name")
   T.raises(function() host.make_folder(("x/"):rep(5000)) end, "not a folder's name")
 end)
-
-T.test("a program copied away from its files says what it lacks", function()
-  tree.shell("mkdir -p far/far/away && cp %s far/far/away", T.quote(T.program))
-  local status, _, errors = T.execute("far/far/away/viscopat", "paper", "figures")
-  T.equal(status, 1)
-  T.contains(errors, "share/viscopat")
-end)

@@ -50,8 +50,7 @@ shell("rm -r %s && mv 'stage/opt/my tools' moved", SOURCE)
 T.test("the package's program and module run the README's first script", function()
   shell("root/usr/bin/viscopat first.lua")
   shell([[LUA_CPATH="$(echo root/usr/lib/*/lua/5.4)/?.so" lua5.4 first.lua]])
-  shell("test -f $(root/usr/bin/viscopat -e 'print(require[[viscopat.core.host]].share())')/%s",
-    "examples/demo.lua")
+  shell("test -f root/usr/share/viscopat/examples/demo.lua")
 end)
 
 T.test("the moved program runs the README's first script, and the paper", function()

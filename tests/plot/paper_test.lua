@@ -1,10 +1,11 @@
--- `viscopat paper`, at its small size.
+-- `viscopat paper`, at its small size, from a program that has been copied away from its files.
 local T = require "harness"
 local picture = dofile(T.root .. "/tests/plot/picture.lua")
 local tree = require "tree"
 
 local DIR = "the paper's <dir>"
-local status, output, errors = T.viscopat("paper", DIR, "--quick")
+tree.shell("mkdir -p far/far/away && cp %s far/far/away", T.quote(T.program))
+local status, output, errors = T.execute("far/far/away/viscopat", "paper", DIR, "--quick")
 
 T.test("every script runs, and every statement comes out as documented", function()
   T.equal(status, 0, output .. errors)
@@ -13,7 +14,7 @@ T.test("every script runs, and every statement comes out as documented", functio
   T.equal(page:match("[^\n]*%(unexpected%)"), nil)
   T.contains(page, "2.39954202 to 6.65351054", "printed 0.191684, corrected 0.625547")
   T.near(tonumber(page:match("corrected 0.625547, simulated ([%d.]+)")), 0.625547, 1e-3)
-  T.near(tonumber(page:match("convergence: upwind [%d.]+, fitted ([%d.]+)")), 2, 0.1)
+  T.near(tonumber(page:match("convergence: [^,]+, ([%d.]+) by viscopat")), 2, 0.1)
 end)
 
 T.test("the report holds every script and picture, and needs nothing outside its folder", function()
@@ -26,16 +27,38 @@ T.test("the report holds every script and picture, and needs nothing outside its
     for target in page:gmatch(attribute .. '="(.-)"') do
       local anchor = target:match("^#(.*)")
       T.equal(anchor and page:find('id="' .. anchor .. '"', 1, true) ~= nil
+        or target == "https://doi.org/10.1007/s11538-021-00912-5" and attribute == "href"
         or picture.exists(DIR .. "/" .. target), true, target)
     end
+  end
+end)
+
+T.test("every picture has a caption and comes before the statements", function()
+  local page = T.read(DIR .. "/index.html")
+  local above = page:match('^(.*)<h2 id="statements"')
+  T.equal(select(2, above:gsub("<img [^>]*></a><figcaption>%u[^<]+%.</figcaption>", "")),
+    select(2, page:gsub("<img ", "")))
+  local prose = page:gsub("<pre>.-</pre>", ""):gsub("<code>.-</code>", ""):gsub("run_%S+", "")
+  T.equal(prose:match("[^\n]*fitted[^\n]*"), nil)
+end)
+
+T.test("the panels of the simulations are lettered", function()
+  for name, letters in pairs{ figure13 = "abcdefghi", figure14 = "abcdef",
+    figure15 = "abcdefgh" } do
+    local seen = {}
+    for letter in T.read(("%s/%s.csv"):format(DIR, name)):gmatch('\n"?%((%a)%) ') do
+      seen[letter] = true
+    end
+    T.equal(table.concat(require("viscopat.check").keys(seen)), letters)
   end
 end)
 
 T.test("a map spans the caption's range, and is singular only where the relation has poles",
   function()
   local singular, top = {}, 0
-  for law, tau, hatched in T.read(DIR
-    .. "/figure11.csv"):gmatch("\n%((%a)%)[^,]*,[^,]*,([^,]*),[^,]*,(%d)") do
+  for law, tau, rate, hatched in T.read(DIR
+    .. "/figure11.csv"):gmatch("\n%((%a)%)[^,]*,[^,]*,([^,]*),([^,]*),(%d)") do
+    T.equal(tonumber(rate) == nil, hatched == "1", "only a singular point has no rate")
     top = math.max(top, tonumber(tau))
     if hatched == "1" then singular[law] = true end
   end
@@ -52,14 +75,15 @@ end)
 local function altered(edit)
   tree.shell("rm -rf copy; cp -r %s/scripts/paper copy; sed -i %s copy/table1.lua", T.quote(T.root),
     T.quote(edit))
-  T.write("copy/lib/contents.lua", [[return { { "table1", "Table 1", "", table = true },
-    { "table2", "Table 2", "", table = true, runs = {} } }]])
+  T.write("copy/lib/contents.lua", [[return { { "table1", "Table 1", "", caption = "",
+    table = true }, { "table2", "Table 2", "", caption = "", table = true, runs = {} } }]])
   T.write("copy/driver.lua", [[
     package.preload["lib.statements.simulated"] = function() return {} end
     package.preload["lib.statements.linear"] = function()
       return { { dofile("copy/lib/statements/linear.lua")[1][1] } }
     end
-    os.exit(require("lib.pipeline")("copy", { dir = "copy" }))]])
+    local function read(name) return io.open("copy/" .. name):read("a") end
+    os.exit(require("lib.pipeline")(read, { dir = "copy" }))]])
   local code, printed = T.viscopat("copy/driver.lua")
   return code, printed, T.read("copy/index.html")
 end
@@ -74,7 +98,7 @@ T.test("a statement that should hold and does not, or a script that fails, gives
   code, printed, page = altered('1i error("<broken>")')
   T.equal(code, 1)
   T.contains(printed, "not tested (FAILED)")
-  T.contains(page, "Failed: copy/table1.lua:1: &lt;broken&gt;")
+  T.contains(page, "Failed: scripts/paper/table1.lua:1: &lt;broken&gt;")
 end)
 
 T.test("wrong usage and a folder that cannot be made are refused at once", function()

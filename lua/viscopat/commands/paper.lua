@@ -1,16 +1,22 @@
 -- viscopat paper [DIR] [--quick]: runs the scripts in scripts/paper, and writes their report.
-local check = require "viscopat.check"
+local files = require "viscopat.core.files"
 local host = require "viscopat.core.host"
 
 local USAGE = "usage: viscopat paper [DIR] [--quick]\n"
 
----Lets `require` find the paper's modules, whatever characters their folder's name holds.
----@param folder string
-local function search_in(folder)
-  table.insert(package.searchers, 2, function(name)
-    local path = name:find("^lib%.") and ("%s/%s.lua"):format(folder, name:gsub("%.", "/"))
-    return path and assert(loadfile(path)), path
-  end)
+---A file of scripts/paper, which the program carries.
+---@param name string
+---@return string? text
+local function read(name)
+  return files.texts["scripts/paper/" .. name]
+end
+
+---Finds the paper's modules for `require`.
+---@param module string
+---@return function? loader
+local function search(module)
+  local name = module:gsub("%.", "/") .. ".lua"
+  return name:find("^lib/") and read(name) and assert(load(read(name), "@scripts/paper/" .. name))
 end
 
 ---@param words string[]
@@ -25,10 +31,7 @@ return function(words)
     io.stderr:write(USAGE)
     return 2
   end
-  local folder = host.share() .. "/scripts/paper"
-  local found <close>, problem = io.open(folder .. "/lib/pipeline.lua")
-  if not found then check.fail("the paper's scripts are not installed: %s", problem) end
   host.make_folder(dir)
-  search_in(folder)
-  return require("lib.pipeline")(folder, { dir = dir, quick = quick }) and 0 or 1
+  table.insert(package.searchers, 2, search)
+  return require("lib.pipeline")(read, { dir = dir, quick = quick }) and 0 or 1
 end

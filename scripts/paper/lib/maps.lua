@@ -54,12 +54,16 @@ return function(name, map)
       local poles
       rates[j], poles = (map.relation or computed)(paper.model(law, map.parameter, value), k)
       singular[j] = k:map(function(wavenumber) return depth(wavenumber, poles) end)
+      -- Between poles the relation's root is often negative, which must not be drawn as stable.
+      for i = 1, #k do
+        if singular[j][i] > 0 then rates[j][i] = 0 / 0 end
+      end
     end
     return {
       map = { x = x, y = y, z = rates, hatch = singular },
       xlabel = "k/π", ylabel = map.label, zlabel = "growth rate Re ψ, cut off at ±10",
       zrange = { -10, 10 }, symlog = 0.02,
-      contour = 0, contour_label = "Re ψ = 0", hatch_label = "singular: between two poles",
+      contour = 0, contour_label = "Re ψ = 0", missing = "singular: between two poles",
     }
   end), 3, map.title)
 end

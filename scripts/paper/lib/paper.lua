@@ -10,7 +10,7 @@ paper.titles = {
   maxwell = "Maxwell", sls = "Standard linear solid", jeffrey = "Jeffrey",
 }
 paper.schemes = { "upwind", "fitted" }
-paper.scheme_titles = { upwind = "upwind (the paper's)", fitted = "fitted (the default)" }
+paper.scheme_titles = { upwind = "paper's scheme", fitted = "viscopat's scheme" }
 
 ---A law by name. Where it has two springs or two dashpots, each takes half of E or of eta.
 ---@param name string
@@ -37,14 +37,14 @@ function paper.model(law, parameter, value)
   return vp.model(keys)
 end
 
----Six panels, lettered in the paper's order.
+---Six panels, in the paper's order.
 ---@param panel fun(law: string): table
 ---@return table[]
 function paper.each_law(panel)
   local panels = {}
   for i, law in ipairs(paper.laws) do
     panels[i] = panel(law)
-    panels[i].title = ("(%c) %s"):format(("a"):byte() + i - 1, paper.titles[law])
+    panels[i].title = paper.titles[law]
   end
   return panels
 end
@@ -55,12 +55,15 @@ function paper.path(name)
   return settings.dir .. "/" .. name
 end
 
----Draws NAME.png and NAME.pdf, with the numbers in NAME.csv.
+---Draws NAME.png and NAME.pdf, with the numbers in NAME.csv. Several panels are lettered.
 ---@param name string
 ---@param panels table[]
 ---@param columns integer
 ---@param title? string
 function paper.figure(name, panels, columns, title)
+  for i, panel in ipairs(#panels > 1 and panels or {}) do
+    panel.title = ("(%c) %s"):format(("a"):byte() + i - 1, panel.title)
+  end
   vp.plot.panels(panels, { paper.path(name .. ".png"), paper.path(name .. ".pdf") }, {
     columns = columns, title = title, data = paper.path(name .. ".csv"),
     dpi = paper.quick and 60 or 160,
@@ -73,10 +76,32 @@ end
 ---@param title string
 ---@param labels? string[] by default, the runs are one for each scheme
 function paper.movie(name, runs, title, labels)
+  -- The scales span every frame, even if few are shown, so that a residue looks flat.
+  local ranges = {}
+  for _, field in ipairs(runs[1]:info().fields) do
+    local low, high = math.huge, -math.huge
+    for _, run in ipairs(runs) do
+      for frame = 1, #run:times() do
+        local values = run:field(field, frame)
+        low, high = math.min(low, values:min()), math.max(high, values:max())
+      end
+    end
+    local margin = runs[1]:info().dim == 1 and 0.05 * (high - low) or 0
+    ranges[field] = { low - margin, high + margin }
+  end
   vp.plot.movie(runs, { paper.path(name .. ".gif"), paper.path(name .. ".mp4") }, {
     labels = labels or { paper.scheme_titles.upwind, paper.scheme_titles.fitted }, title = title,
-    fps = 6, max_frames = paper.quick and 2 or nil,
+    ranges = ranges, fps = 6, max_frames = paper.quick and 2 or nil,
   })
+end
+
+---Words for a value by each scheme.
+---@param format string for one value
+---@param values { upwind: any, fitted: any }
+---@return string
+function paper.by_scheme(format, values)
+  return ("%s by the paper's scheme, %s by viscopat's")
+    :format(format:format(values.upwind), format:format(values.fitted))
 end
 
 ---Writes NAME.csv. No cell may hold a comma or a quote.

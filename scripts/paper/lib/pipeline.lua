@@ -79,10 +79,10 @@ local function summarise(verdicts, outcomes)
   return success
 end
 
----@param folder string that holds the scripts
+---@param read fun(name: string): string gives a file of scripts/paper
 ---@param settings { dir: string, quick: boolean }
 ---@return boolean success every script ran, and every statement that should hold does
-return function(folder, settings)
+return function(read, settings)
   settings.runs_are_ready = true
   package.loaded["lib.settings"] = settings
   local contents, runs, outcomes = require "lib.contents", require "lib.runs", {}
@@ -90,13 +90,13 @@ return function(folder, settings)
   ---@return table?
   local function work(name)
     if name:find(" ") then return runs.compute(name) end
-    return dofile(("%s/%s.lua"):format(folder, name))
+    return assert(load(read(name .. ".lua"), ("@scripts/paper/%s.lua"):format(name)))()
   end
   local first, second = schedule(contents)
   run_all("simulations and maps", first, work, outcomes)
   run_all("figures and movies", second, work, outcomes)
   local verdicts = judge(outcomes)
-  local report = require("lib.report")(folder, verdicts, outcomes)
+  local report = require("lib.report")(read, verdicts, outcomes)
   local success = summarise(verdicts, outcomes)
   print("The report is " .. report)
   return success

@@ -1,5 +1,5 @@
--- Writes index.html: the verdicts, then each figure with its data and its script. The page loads
--- nothing from outside its folder.
+-- Writes index.html: each figure with its caption, data and script, and then the verdicts. The page
+-- loads nothing from outside its folder.
 local contents = require "lib.contents"
 local paper = require "lib.paper"
 local runs = require "lib.runs"
@@ -14,13 +14,6 @@ local function html(template, ...)
   local texts = { ... }
   for i, text in ipairs(texts) do texts[i] = tostring(text):gsub('[&<>"]', ENTITIES) end
   return template:format(table.unpack(texts))
-end
-
----@param path string
----@return string
-local function read(path)
-  local file <close> = assert(io.open(path, "rb"))
-  return file:read("a")
 end
 
 ---@param name string
@@ -40,15 +33,15 @@ local function verdict_table(verdicts)
       each.item, labels[each.item], each.text, each.value, each.verdict:gsub(" ", "-"),
       each.verdict, each.verdict == each.expected and "" or " (unexpected)")
   end
-  return '<table class="verdicts"><tr><th>Where<th>Statement<th>Computed in this run<th>Verdict\n'
-    .. table.concat(rows, "\n") .. "\n</table>"
+  return '<table class="verdicts"><tr><th>Where<th>What the paper says'
+    .. "<th>Computed in this run<th>Verdict\n" .. table.concat(rows, "\n") .. "\n</table>"
 end
 
 ---@param name string of a file from paper.table
 ---@return string
 local function data_table(name)
   local rows = {}
-  for line in read(paper.path(name)):gmatch("[^\n]+") do
+  for line in io.lines(paper.path(name)) do
     local cell = rows[1] and "<td>%s" or "<th>%s"
     rows[#rows + 1] = "<tr>" .. (line .. ","):gsub("(.-),", function(text)
       return html(cell, text:find("%.") and tonumber(text) and ("%.6g"):format(text) or text)
@@ -57,17 +50,30 @@ local function data_table(name)
   return '<div class="wide"><table>' .. table.concat(rows, "\n") .. "</table></div>"
 end
 
+---@param content string HTML
+---@param caption string
+---@return string
+local function figure(content, caption)
+  return "<figure>" .. content .. html("<figcaption>%s</figcaption></figure>", caption)
+end
+
 ---An item's pictures or table, and the links to its files.
 ---@param item table
 ---@return string
 local function results(item)
   local parts, files, links = {}, {}, {}
-  if item.table then parts[1], files[1] = data_table(item[1] .. ".csv"), item[1] .. ".csv" end
-  for _, name in ipairs(item.pictures or { not item.table and item[1] or nil }) do
+  local pictures = { not item.table and item.caption and { item[1], item.caption } or nil }
+  for _, more in ipairs(item.more or {}) do pictures[#pictures + 1] = more end
+  if item.table then
+    files[1] = item[1] .. ".csv"
+    parts[1] = figure(data_table(files[1]), item.caption)
+  end
+  for _, each in ipairs(pictures) do
+    local name, caption = table.unpack(each)
     local picture = name .. (item.movie and ".gif" or ".png")
-    parts[#parts + 1] = exists(picture)
+    parts[#parts + 1] = figure(exists(picture)
       and html('<a href="%s"><img src="%s" alt="%s"></a>', picture, picture, item[3])
-      or '<p class="not-tested">Not drawn: this needs the package gnuplot-nox.</p>'
+      or '<p class="not-tested">Not drawn: this needs the package gnuplot-nox.</p>', caption)
     for _, ending in ipairs{ ".pdf", ".mp4", ".csv" } do files[#files + 1] = name .. ending end
   end
   for _, run in ipairs(item.runs or {}) do files[#files + 1] = runs.file(run) end
@@ -77,44 +83,45 @@ local function results(item)
   return ('%s\n<p class="files">%s</p>'):format(table.concat(parts, "\n"), table.concat(links, " "))
 end
 
----@param folder string
+---@param read fun(name: string): string
 ---@param script string
 ---@return string
-local function listing(folder, script)
+local function listing(read, script)
   return html("<details><summary>scripts/paper/%s</summary><pre>%s</pre></details>", script,
-    read(folder .. "/" .. script))
+    read(script))
 end
 
----@param folder string
+---@param read fun(name: string): string
 ---@param item table
 ---@param outcomes table
 ---@return string
-local function section(folder, item, outcomes)
+local function section(read, item, outcomes)
   local failure = outcomes[item[1]].error
   for _, run in ipairs(item.runs or {}) do failure = outcomes[run].error or failure end
   return table.concat({
     html('<section id="%s"><h2>%s. %s</h2>', item[1], item[2], item[3]),
     failure and html('<pre class="not-tested">Failed: %s</pre>', failure) or results(item),
-    listing(folder, item[1] .. ".lua"), "</section>",
+    listing(read, item[1] .. ".lua"), "</section>",
   }, "\n")
 end
 
----@param folder string that holds the scripts
+---@param read fun(name: string): string gives a file of scripts/paper
 ---@param verdicts table[]
 ---@param outcomes table
 ---@return string path
-return function(folder, verdicts, outcomes)
+return function(read, verdicts, outcomes)
   local sections, links, shared, holding = {}, {}, {}, 0
   for i, item in ipairs(contents) do
-    sections[i], links[i] = section(folder, item, outcomes),
+    sections[i], links[i] = section(read, item, outcomes),
       html('<a href="#%s">%s</a>', item[1], item[2])
   end
   for i, name in ipairs{ "paper", "maps", "runs", "statements/linear", "statements/simulated" } do
-    shared[i] = listing(folder, "lib/" .. name .. ".lua")
+    shared[i] = listing(read, "lib/" .. name .. ".lua")
   end
   for _, each in ipairs(verdicts) do holding = holding + (each.verdict == "holds" and 1 or 0) end
-  local page = read(folder .. "/lib/report.html"):gsub("{{(%w+)}}", {
-    size = paper.quick and "This is a quick run, on coarse maps and small 2D grids." or "",
+  local page = read("lib/report.html"):gsub("{{(%w+)}}", {
+    size = paper.quick and "This is a quick run: the maps are coarse, the 2D grids are too " ..
+      "small to show the true pattern, and each movie has two frames." or "",
     holding = holding, statements = #verdicts, links = table.concat(links, "\n"),
     verdicts = verdict_table(verdicts), sections = table.concat(sections, "\n"),
     shared = table.concat(shared, "\n"),

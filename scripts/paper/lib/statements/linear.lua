@@ -5,6 +5,9 @@ local paper = require "lib.paper"
 local pi = math.pi
 local FLUID, SOLID = { "viscous", "maxwell", "jeffrey" }, { "elastic", "kelvin_voigt", "sls" }
 local SYMBOLS = { eta = "η", lambda = "λ", beta = "β", alpha = "α", tau = "τ", rho0 = "ρ₀" }
+local NOUNS = { r = "proliferation r", s = "tethering s", lambda = "contact inhibition λ",
+  beta = "long-range traction β", alpha = "haptotaxis α", tau = "traction τ",
+  rho0 = "matrix density ρ₀" }
 
 ---A test of each of some laws.
 ---@param laws string[]
@@ -149,12 +152,13 @@ end
 ---@param values number[] from, to, and one at which the fluid laws are stable
 ---@return Statement[]
 local function damping(where, parameter, values)
-  local symbol, range = SYMBOLS[parameter] or parameter, { parameter, values[1], values[2] }
+  local noun, range = NOUNS[parameter], { parameter, values[1], values[2] }
   return {
-    { where, ("A larger %s lowers the growth rate of every law."):format(symbol),
+    { where, ("More %s lowers the growth rate, for every law."):format(noun),
       trend(paper.laws, "rate", -1, range) },
-    { where, ("A larger %s narrows the band of the fluid-like laws, and at last closes it.")
-      :format(symbol),
+    { where, ("For the fluid-like laws, more %s narrows the band of growing waves, and at last " ..
+      "closes it.")
+      :format(noun),
       both(trend(FLUID, "width", -1, range), are(FLUID, "stable", parameter, values[3])) },
   }
 end
@@ -165,12 +169,12 @@ end
 ---@param values number[] from, to, and for Kelvin-Voigt and the standard solid an unstable one
 ---@return Statement[]
 local function driving(where, parameter, values)
-  local symbol, range = SYMBOLS[parameter] or parameter, { parameter, values[1], values[2] }
+  local noun, range = NOUNS[parameter], { parameter, values[1], values[2] }
   return {
-    { where, ("A larger %s raises the growth rate and widens the band."):format(symbol),
+    { where, ("More %s raises the growth rate, and widens the band of growing waves."):format(noun),
       both(trend(paper.laws, "rate", 1, range), trend(FLUID, "width", 1, range)) },
     { where, ("With enough %s the viscous, Kelvin-Voigt and standard solid laws are unstable.")
-      :format(symbol),
+      :format(noun),
       both(are({ "viscous", "kelvin_voigt" }, "banded", parameter, values[3]),
         are({ "sls" }, "banded", parameter, values[4])) },
   }
@@ -184,81 +188,96 @@ local WITH_DASHPOT = { "viscous", "kelvin_voigt", "maxwell", "sls", "jeffrey" }
 
 return {
   {
-    { "table1", "The six networks have these coefficients in 1D.", coefficients("table1") },
-    { "table2", "The six laws have these properties.", function(results)
+    { "table1", "The springs and dashpots of the six laws give the 1D coefficients in the " ..
+      "paper's Table 1.", coefficients("table1") },
+    { "table2", "The six laws creep, recover and relax as the paper's Table 2 says.",
+      function(results)
       local found = results.table2
       return found.agreed == found.compared,
         ("%d of %d entries agree"):format(found.agreed, found.compared)
     end },
-    { "table3", "Kelvin-Voigt and Maxwell have these coefficients in 2D.", coefficients("table3") },
-    { "figure02", "No law is unstable without traction.", are(paper.laws, "stable", "tau", 0) },
-    { "figure02", "The three fluid-like laws share one band of unstable modes.",
+    { "table3", "The Kelvin-Voigt and Maxwell laws have the 2D coefficients in the paper's " ..
+      "Table 3.", coefficients("table3") },
+    { "figure02", "If the cells do not pull, no law forms a pattern.",
+      are(paper.laws, "stable", "tau", 0) },
+    { "figure02", "In the base case, the same band of waves grows for all three fluid-like " ..
+      "laws.",
       every(FLUID, "k/π", function(law)
         local band, shared = band_of(paper.model(law)), band_of(paper.model("maxwell"))
         return band[2] > 0 and math.abs(band[1] - shared[1]) + math.abs(band[2] - shared[2]) < 1e-7,
           ("%.8f to %.8f"):format(band[1], band[2])
       end) },
-    { "figure02", "The three solid-like laws have no unstable mode.",
+    { "figure02", "In the base case, no wave grows for any of the three solid-like laws.",
       are(SOLID, "stable", "tau", 0.2) },
-    { "figure02", "Maxwell's band runs from 2 to 6 in k/π, to within 1.", function()
+    { "figure02", "In a Maxwell matrix, the waves with k/π from about 2 to about 6 grow (tested " ..
+      "to within 1).", function()
       local band = band_of(paper.model("maxwell"))
       return math.abs(band[1] - 2) < 1 and math.abs(band[2] - 6) < 1, describe(maxwell)
     end },
-    { "figure02", "The fourth mode, k/π ≈ 4, grows fastest.", function()
+    { "figure02", "In a Maxwell matrix, the wave with k/π ≈ 4 grows fastest.", function()
       return math.abs(maxwell.k / pi - 4) < 0.5, ("k/π = %.4f"):format(maxwell.k / pi)
     end },
-    { "figure02", "Maxwell's largest growth rate is about 4.", differs = true, function()
+    { "figure02", "In a Maxwell matrix, the largest growth rate is about 4.",
+      differs = true, function()
       return math.abs(maxwell.growth_rate - 4) < 0.5, ("It is %.6f; 4 is where it lies in k/π")
         :format(maxwell.growth_rate)
     end },
-    { "figure02", "The closed formula for the cubic serves whenever c₃ ≠ 0.", differs = true,
+    { "figure02", "The closed formula for the roots of a cubic gives the growth rate whenever " ..
+      "the leading coefficient c₃ is not zero.", differs = true,
       cubic_formula },
-    { "figure03", "A smaller E raises the growth rate of every law but the viscous one.",
+    { "figure03", "A smaller elastic modulus E raises the growth rate, for every law but the " ..
+      "viscous one.",
       both(trend(WITH_SPRING, "rate", -1, { "E", 0.1, 1 }),
         trend({ "viscous" }, "rate", 0, { "E", 0.1, 1 })) },
-    { "figure03", "With a small E the solid-like laws are unstable.",
+    { "figure03", "With a small elastic modulus E, the solid-like laws are unstable.",
       are(SOLID, "banded", "E", 0.06) },
-    { "figure03",
-      "With E smaller yet, the elastic, Maxwell and standard solid laws are singular.",
+    { "figure03", "With a very small elastic modulus E, the elastic, Maxwell and standard solid " ..
+      "laws are singular.",
       both(are(WITH_POLES, "singular", "E", 0.005), are(WITHOUT, "regular", "E", 0.005)) },
-    { "figure04", "A larger η leaves the band as it is.",
+    { "figure04", "More viscosity η leaves the band of growing waves as it is.",
       trend(paper.laws, "width", 0, { "eta", 0.1, 1 }) },
-    { "figure04", "A larger η slows the growth of the pattern.",
+    { "figure04", "More viscosity η slows the growth of the pattern.",
       trend(FLUID, "rate", -1, { "eta", 0.1, 1 }) },
-    { "figure05", "A larger D narrows the band.", trend(FLUID, "width", -1, { "D", 0.001, 0.05 }) },
-    { "figure05", "Each law with a dashpot has endlessly many unstable modes as D → 0, "
-      .. "finitely many for a middling D, and none for a large one.",
+    { "figure05", "More cell motility D narrows the band of growing waves.",
+      trend(FLUID, "width", -1, { "D", 0.001, 0.05 }) },
+    { "figure05", "For each law with a dashpot, endlessly many waves grow as the cell motility " ..
+      "D nears 0, finitely many at a middling D, and none at a large one.",
       both(are(WITH_DASHPOT, "endless", "D", 0),
         are(WITH_DASHPOT, "banded", "D", 1e-4), are(WITH_DASHPOT, "stable", "D", 0.1)) },
-    { "figure05", "The elastic law is the exception to that.", differs = true,
+    { "figure05", "For the elastic law, the band of growing waves stays bounded as the cell " ..
+      "motility D nears 0.", differs = true,
       are({ "elastic" }, "bounded", "D", 0) },
   },
   damping("figure06", "r", { 0.5, 5, 10 }),
   damping("figure07", "s", { 1, 20, 100 }),
-  { { "figure07", "A larger s removes the lowest modes first.",
+  { { "figure07", "More tethering s removes the longest growing waves first.",
     trend(FLUID, "edge", 1, { "s", 1, 20 }) } },
   damping("figure08", "lambda", { 0, 0.7, 2 }),
-  { { "figure08", "With a small λ the standard solid is unstable.",
+  { { "figure08", "With little contact inhibition λ, the standard solid is unstable.",
     are({ "sls" }, "banded", "lambda", 0.1) } },
   damping("figure09", "beta", { 0.001, 0.008, 0.1 }),
   {
-    { "figure09", "With a small β the standard solid is unstable.",
+    { "figure09", "With little long-range traction β, the standard solid is unstable.",
       are({ "sls" }, "banded", "beta", 1e-4) },
-    { "figure09", "As β → 0 the band can reach to any k.", are(FLUID, "endless", "beta", 0) },
+    { "figure09", "Without long-range traction β, waves can grow however short they are.",
+      are(FLUID, "endless", "beta", 0) },
   },
   driving("figure10", "alpha", { 0.05, 0.5, 0.5, 0.5 }),
   driving("figure11", "tau", { 0.1, 0.8, 2, 0.6 }),
-  { { "figure11", "With a large τ the elastic, Maxwell and standard solid laws are singular.",
+  { { "figure11", "With a large traction τ, the elastic, Maxwell and standard solid laws are " ..
+    "singular.",
     both(are(WITH_POLES, "singular", "tau", 2), are(WITHOUT, "regular", "tau", 2)) } },
   driving("figure12", "rho0", { 0.5, 5, 10, 10 }),
   {
-    { "figure12", "Below ρ₀ = 1, a smaller ρ₀ selects lower modes.",
+    { "figure12", "Below a matrix density of ρ₀ = 1, a thinner matrix favours longer waves.",
       trend(FLUID, "fastest", 1, { "rho0", 0.4, 1 }) },
-    { "figure12", "The printed coefficients give the growth rate at ρ₀ = 1.", function(results)
+    { "figure12", "The dispersion relation as printed gives the growth rate at the matrix " ..
+      "density ρ₀ = 1.", function(results)
       local mismatch = results.figure12.mismatch
       return mismatch < 1e-9, ("Largest difference over the six laws %.2g"):format(mismatch)
     end },
-    { "figure12", "The printed coefficients give the growth rate at other ρ₀.", differs = true,
+    { "figure12", "The dispersion relation as printed gives the growth rate at matrix densities " ..
+      "other than ρ₀ = 1.", differs = true,
       function(results)
         local rate = results.figure12
         return math.abs(rate.printed / rate.simulated - 1) < 0.01, ("Maxwell at ρ₀ = 2, k/π = 4: "

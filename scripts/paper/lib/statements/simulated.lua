@@ -17,8 +17,8 @@ local function between(problem, heading, measure, lo, hi)
     local bound = lo == hi and ("%g"):format(lo) or lo == 0 and ("at most %g"):format(hi)
       or hi == math.huge and ("at least %g"):format(lo) or ("%g to %g"):format(lo, hi)
     return value >= lo and value <= hi,
-      ("%s: upwind %.3g, fitted %.3g (to hold: %s)"):format(heading, value,
-        measure(pair[2]), bound)
+      ("%s: %s (to hold: %s)"):format(heading,
+        paper.by_scheme("%.3g", { upwind = value, fitted = measure(pair[2]) }), bound)
   end
 end
 
@@ -94,7 +94,7 @@ end
 ---@return string
 local function any_wave()
   local all, parts = true, {}
-  for i, scheme in ipairs(paper.schemes) do
+  for _, scheme in ipairs(paper.schemes) do
     local counts = {}
     for crests = 1, 6 do
       local sim <close> = vp.simulation{
@@ -105,9 +105,9 @@ local function any_wave()
       counts[crests] = peaks(sim)
       all = all and (counts[crests] == 4 or scheme ~= "upwind")
     end
-    parts[i] = scheme .. " " .. table.concat(counts, ", ")
+    parts[scheme] = table.concat(counts, ", ")
   end
-  return all, "Peaks at t = 1000 from a wave of 1 to 6 crests: " .. table.concat(parts, "; ")
+  return all, "Peaks at t = 1000 from a wave of 1 to 6 crests: " .. paper.by_scheme("%s", parts)
 end
 
 ---The statements that the paper makes alike in 1D and in 2D.
@@ -120,17 +120,19 @@ local function outcomes(where, dimension, settled, final)
   local solid, fluid = "kelvin_voigt " .. dimension, "maxwell " .. dimension
   local u, within = dimension == "1d" and { "u" } or { "ux", "uy" }, "In " .. dimension:upper()
   return {
-    { where, ("%s, Kelvin-Voigt's cells are uniform again by t = %d."):format(within, settled),
+    { where, ("%s, the cells in a Kelvin-Voigt matrix are uniform again by t = %d.")
+      :format(within, settled),
       between(solid, "Largest |n − 1|", departure({ "n" }, 1, settled), 0, 1e-6) },
-    { where, within .. ", Kelvin-Voigt's matrix ends unchanged.",
+    { where, within .. ", a Kelvin-Voigt matrix ends with its density unchanged.",
       between(solid, "Largest |ρ − 1|", departure({ "rho" }, 1, settled), 0, 1e-6) },
-    { where, within .. ", Kelvin-Voigt's displacement ends near zero, of order 1e-11.",
+    { where, within .. ", the displacement of a Kelvin-Voigt matrix ends near zero, of order " ..
+      "1e-11.",
       between(solid, "Largest |u|", departure(u, 0, settled), 0, 1e-10) },
-    { where, within .. ", Maxwell's cells form a pattern.",
+    { where, within .. ", the cells in a Maxwell matrix form a pattern.",
       between(fluid, "Largest |n − 1|", departure({ "n" }, 1, final), 0.5, math.huge) },
-    { where, within .. ", so does Maxwell's matrix.",
+    { where, within .. ", the density of a Maxwell matrix forms a pattern.",
       between(fluid, "Largest |ρ − 1|", departure({ "rho" }, 1, final), 0.1, math.huge) },
-    { where, within .. ", Maxwell's displacement grows with the pattern.",
+    { where, within .. ", the displacement of a Maxwell matrix grows with the pattern.",
       between(fluid, "Largest |u|", departure(u, 0, final), 0.01, math.huge) },
   }
 end
@@ -140,53 +142,59 @@ end
 ---@param words string
 ---@return Statement
 local function four_peaks(where, start, words)
-  return { where, ("Maxwell ends with four large peaks from %s."):format(words),
+  return { where, ("In 1D, a Maxwell matrix ends with four large peaks from %s."):format(words),
     between("maxwell 1d " .. start, "Peaks", peaks, 4, 4) }
 end
 
 return {
   outcomes("figure13", "1d", 100, 500),
   {
-    { "figure13", "Maxwell's pattern is at rest by t = 500.",
+    { "figure13", "In 1D, the pattern in a Maxwell matrix is at rest by t = 500.",
       between("maxwell 1d", "Largest |∂n/∂t|", drift, 0, 1e-4) },
-    { "figure13", "The four peaks are evenly spaced.",
+    { "figure13", "In 1D, the four peaks in a Maxwell matrix are evenly spaced.",
       between("maxwell 1d", "Longest gap over shortest", unevenness, 1, 1.15) },
-    { "figure13", "The fastest mode is the one with four peaks.", differs = true,
+    { "figure13", "In 1D, the wave that grows fastest in a Maxwell matrix has four peaks.",
+      differs = true,
       between("maxwell 1d", "Waves across the domain at t = 40", early_waves, 3.5, 4.5) },
     four_peaks("movie1", "noise", "noise"),
-    four_peaks("movie2", "other_noise", "other noise"),
+    four_peaks("movie2", "other_noise", "noise with another seed"),
     four_peaks("movie3", "periodic", "a periodic start"),
     four_peaks("movie4", "noisy_periodic", "a periodic start with noise"),
-    { "movie3", "The four peaks do not depend on the start at all.", differs = true, any_wave },
-    { "movie4", "Those four starts end in the same pattern, up to a shift.",
+    { "movie3", "In 1D, a Maxwell matrix ends with four peaks from any start.",
+      differs = true, any_wave },
+    { "movie4", "In 1D, the starts of movies S1 to S4 end in the same Maxwell pattern, up to a " ..
+      "shift.",
       between("maxwell 1d", "Root mean square difference in n", dependence_on_start, 0, 0.1) },
-    { "grids", "The four peaks are robust (tested here on 64, 100 and 128 cells).",
+    { "grids", "In 1D, the four peaks in a Maxwell matrix are robust (tested here on 64, 100 " ..
+      "and 128 grid cells).",
       differs = true,
       function(results)
         local found, parts = results.grids, {}
-        for i, scheme in ipairs(paper.schemes) do
-          parts[i] = ("%s %d, %d, %d"):format(scheme, found[scheme .. 64], found[scheme .. 100],
+        for _, scheme in ipairs(paper.schemes) do
+          parts[scheme] = ("%d, %d, %d"):format(found[scheme .. 64], found[scheme .. 100],
             found[scheme .. 128])
         end
         return math.min(found.upwind64, found.upwind100, found.upwind128) == found.seeds,
           ("Of %d noisy starts, those with four large peaks at t = 10000: %s")
-            :format(found.seeds, table.concat(parts, "; "))
+            :format(found.seeds, paper.by_scheme("%s", parts))
       end },
-    { "convergence", "The paper's scheme is of first order.", function(results)
+    { "convergence", "The error of the paper's numerical scheme is of first order in the grid " ..
+      "spacing.", function(results)
       local order = results.convergence
       return math.abs(order.upwind - 1) < 0.3,
-        ("Order of convergence: upwind %.2f, fitted %.2f"):format(order.upwind, order.fitted)
+        "Order of convergence: " .. paper.by_scheme("%.2f", order)
     end },
   },
   outcomes("figure14", "2d", 260, 1000),
   {
-    { "figure15", "In 2D, Maxwell's pattern is still changing at t = 1000.",
+    { "figure15", "In 2D, the pattern in a Maxwell matrix is still changing at t = 1000.",
       between("maxwell 2d", "Largest |∂n/∂t|", drift, 1e-4, math.huge) },
-    { "refinement", "The 2D pattern is the model's (tested here against a finer grid).",
+    { "refinement", "In 2D, the pattern in a Maxwell matrix belongs to the model, and not to " ..
+      "the grid (tested here against a finer one).",
       differs = true, function(results)
         local distance = results.refinement
-        return distance.upwind < 0.2, ("Root mean square difference in n at t = 260: upwind %.3f, "
-          .. "fitted %.3f (to hold: at most 0.2)"):format(distance.upwind, distance.fitted)
+        return distance.upwind < 0.2, "Root mean square difference in n at t = 260: " ..
+          paper.by_scheme("%.3f", distance) .. " (to hold: at most 0.2)"
       end },
   },
 }
