@@ -26,9 +26,10 @@ _viscopat() {
   done
   case $first in
     '')
-      _viscopat_words '--help --version --resume -e -i info plot paper' "$current"
+      _viscopat_words '--help --version --resume -e -i new info plot paper' "$current"
       _viscopat_files '*.lua' "$current"
       ;;
+    new) _viscopat_words "$("${COMP_WORDS[0]}" new 2>/dev/null | cut -d ' ' -f 1)" "$current" ;;
     info) _viscopat_files '*.h5' "$current" ;;
     plot) _viscopat_files '*' "$current" ;;
     paper)

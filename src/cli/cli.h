@@ -28,7 +28,8 @@ void cli_replace_catchers(lua_State *L);
 
 /* ---- prompt.c ---- */
 
-/* read_line(prompt): a line from standard input, edited on a terminal; nil at the end. */
+/* read_line(prompt, complete): a line from standard input, edited on a terminal; nil at the end.
+ * On Tab, complete(text before the cursor) lists what the last word may become. */
 int cli_read_line(lua_State *L);
 
 #endif

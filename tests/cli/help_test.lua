@@ -54,7 +54,8 @@ end)
 T.test("nor does asking a command or a line of code, wherever the word stands", function()
   for _, words in ipairs{
     { "-e", RUN, "a=1", "--help" }, { "plot", "kept.h5", "--help" }, { "paper", "--quick", "-h" },
-    { "paper", "folder", "--help" }, { "info", "kept.h5", "--help" },
+    { "paper", "folder", "--help" }, { "new", "villa", "--help" },
+    { "info", "kept.h5", "--help" },
   } do
     T.contains(harmless(0, table.unpack(words)), "viscopat info FILE")
   end

@@ -4,6 +4,7 @@ local host = require "viscopat.core.host"
 local progress = require "viscopat.progress"
 local source = require "viscopat.cli.source"
 local usage = require "viscopat.cli.usage"
+local with_hint = require "viscopat.cli.hints"
 
 local FAILED, WRONG_USAGE = 1, 2
 
@@ -13,7 +14,7 @@ local FAILED, WRONG_USAGE = 1, 2
 ---@field attempt fun(body: function, handler: function): any
 ---@field clear_signal fun()
 ---@field input_is_terminal fun(): boolean
----@field read_line fun(prompt: string): string?
+---@field read_line fun(prompt: string, complete: fun(text: string): string[]): string?
 
 ---@param problem string
 ---@return integer status
@@ -44,7 +45,8 @@ end
 local function compile(request)
   if request.code then
     host.script_text = request.code
-    return load(request.code, "=(command line)")
+    local chunk, problem = load(request.code, "=(command line)")
+    return chunk, problem and with_hint(problem, request.code)
   end
   local path = request.script ~= "-" and request.script or nil
   local text, problem = source.read(path)
@@ -93,6 +95,7 @@ local function run_script(request)
   if request.help then return require("viscopat.cli.describe")(request.script) end
   problem = stray_option(request.arguments)
   if problem then return wrong_usage(problem) end
+  if request.prompt then chunk = require("viscopat.cli.scope").keeping(chunk, host.script_text) end
   table.move(request.arguments, 1, #request.arguments, 1, arg)
   chunk(table.unpack(request.arguments))
   check_arguments_read(request.arguments)

@@ -1,7 +1,11 @@
 -- viscopat -i: reads statements and expressions, and prints their values.
 local check = require "viscopat.check"
+local complete = require "viscopat.cli.complete"
 local failure = require "viscopat.cli.failure"
+local help = require "viscopat.cli.help"
 local host = require "viscopat.core.host"
+local scope = require "viscopat.cli.scope"
+local with_hint = require "viscopat.cli.hints"
 
 local SIGINT, MOST_ITEMS, DEEPEST = 2, 20, 3
 
@@ -31,20 +35,35 @@ local function show(...)
   if values.n > 0 then print(table.unpack(values, 1, values.n)) end
 end
 
+---A line that is only one of the prompt's own words, as Python and MATLAB take them, is a call.
+---@param line string
+---@param own table<string, function>
+---@return string
+local function as_call(line, own)
+  local word, topic = line:match("^%s*(%a+)%f[%s;\0]%s*([%w_.:]*)[%s;]*$")
+  if not (own[word] and scope.get(word) == own[word]) then return line end
+  return word .. (topic == "" and "()" or word == "help" and ("%q"):format(topic) or
+    "(" .. topic .. ")")
+end
+
 ---Reads lines until they make an expression or a statement.
 ---@param process Process
+---@param own table<string, function>
 ---@return function? chunk nil at the end of the input
-local function read_chunk(process)
-  local text = process.read_line("> ")
-  -- A local would be gone by the next line, and lines are often pasted from a script.
-  text = text and text:gsub("^local%s+([%w_,%s]+=)", "%1"):gsub("^local%s+function", "function")
+local function read_chunk(process, own)
+  local text = process.read_line("> ", complete)
+  text = text and as_call(text, own)
   while text do
-    local chunk, problem = load("return " .. text, "=stdin")
-    local unfinished = not chunk and problem:find("<eof>$")
-    if not chunk then chunk, problem = load(text, "=stdin") end
-    if chunk then return chunk end
-    local more = (unfinished or problem:find("<eof>$")) and process.read_line(">> ")
-    if not more then error(problem, 0) end
+    local as_value, value_problem = load("return " .. text, "=stdin")
+    if as_value then return scope.compile("return " .. text) end
+    local as_statement, problem = load(text, "=stdin")
+    if as_statement then return scope.compile(text) end
+    local more = (value_problem:find("<eof>$") or problem:find("<eof>$")) and
+      process.read_line(">> ", function(line) return complete(text .. "\n" .. line) end)
+    if not more then
+      local hinted = with_hint(value_problem, text)
+      error(hinted ~= value_problem and hinted or with_hint(problem, text), 0)
+    end
     text = text .. "\n" .. more
   end
 end
@@ -53,12 +72,24 @@ end
 ---@return integer status 1 if the input was not a terminal and a statement failed
 return function(process)
   local terminal, ended, status = process.input_is_terminal(), false, 0
+
+  ---@param code? integer|boolean
+  local function exit(code)
+    if not failure.guard(process, scope.close) then status = 1 end
+    os.exit(code == nil and status or code)
+  end
+
+  local own = { help = help, exit = exit, quit = exit }
+  for name, value in pairs(own) do
+    if rawget(_G, name) == nil then rawset(_G, name, value) end
+  end
   if terminal then
-    io.stderr:write(("viscopat %s. The module is `vp`; Ctrl-D leaves.\n"):format(host.version))
+    io.stderr:write(("viscopat %s. The module is `vp`. Type `help`, or `exit` to leave.\n")
+      :format(host.version))
   end
   while not ended do
     local finished = failure.guard(process, function()
-      local chunk = read_chunk(process)
+      local chunk = read_chunk(process, own)
       ended = not chunk and not host.signal()
       if chunk then show(chunk()) end
     end, terminal)
@@ -70,5 +101,5 @@ return function(process)
     if not finished and not terminal then status = 1 end
   end
   if terminal then io.stderr:write("\n") end
-  return status
+  return failure.guard(process, scope.close) and status or 1
 end

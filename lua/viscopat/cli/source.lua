@@ -1,5 +1,7 @@
 -- Loading scripts as editors save them, and never as compiled chunks: Lua does not verify those,
 -- so a damaged one could crash the process.
+local with_hint = require "viscopat.cli.hints"
+
 local source = {}
 
 local standard_load = load
@@ -78,30 +80,6 @@ function source.heading(text)
   return lines
 end
 
-local PASTED = {
-  [0xA0] = "a no-break space; type a plain space", [0x2212] = "a typeset minus; type -",
-  [0x2013] = "a dash; type -",
-  [0x2018] = "a curly quote; type '", [0x2019] = "a curly quote; type '",
-  [0x201C] = 'a curly quote; type "', [0x201D] = 'a curly quote; type "',
-}
-
----Lua shows only the first byte of a character that it does not accept, such as one pasted from a
----paper. This names the character.
----@param problem string
----@param text string
----@return string
-local function name_character(problem, text)
-  local number, byte = problem:match(":(%d+): .* near '<\\(%d+)>'$")
-  if not byte or tonumber(byte) < 128 then return problem end
-  local lines, line = text:gsub("\r\n?", "\n"):gmatch("[^\n]*"), ""
-  for _ = 1, tonumber(number) do line = lines() or "" end
-  local code = line:gsub('"[^"]*"', ""):gsub("'[^']*'", "")
-  local character = code:match(string.char(tonumber(byte)) .. "[\128-\191]*")
-  if not character or utf8.len(character) ~= 1 then return problem .. ", which is not ASCII" end
-  return ("%s`%s`, which is %s"):format(problem:match("^.* near "), character,
-    PASTED[utf8.codepoint(character)] or "not ASCII; only strings and comments may hold it")
-end
-
 ---@param text string
 ---@param path? string
 ---@param ... table the environment, if it is not the global one
@@ -111,7 +89,7 @@ function source.compile(text, path, ...)
   -- The space keeps Lua from taking any text for a compiled chunk.
   local chunk, problem = standard_load(" " .. text:gsub("^#[^\r\n]*", "", 1),
     path and "@" .. path or "=stdin", "t", ...)
-  return chunk, problem and name_character(problem, text)
+  return chunk, problem and with_hint(problem, text)
 end
 
 ---@param path? string

@@ -9,6 +9,7 @@ Usage:
   viscopat --resume SCRIPT ...      carry on the runs and sweeps that the script had begun
   viscopat -e CODE [name=value ...] run a line of Lua, in which `vp` is the module
   viscopat -i [SCRIPT ...]          give a prompt, after the script if there is one
+  viscopat new [NAME]               list the gallery's models, or write NAME.lua to start from
   viscopat info FILE                tell what was run, how far it got and how to run it again
   viscopat plot FILE [PICTURE]      draw a saved run
   viscopat paper [DIR] [--quick]    compute the paper's figures, tables and movies
@@ -21,7 +22,7 @@ lists its names, without simulating or writing anything.
 Exit status: 0; 1 for a failed script or run; 2 for wrong usage; 128 + the signal if stopped.
 ]]
 
-local COMMANDS = { info = true, plot = true, paper = true }
+local COMMANDS = { new = true, info = true, plot = true, paper = true }
 local FLAGS = {
   ["--help"] = "help", ["-h"] = "help", ["-help"] = "help", ["-?"] = "help",
   ["--version"] = "version", ["-v"] = "version", ["-i"] = "prompt",
