@@ -73,6 +73,10 @@ typedef struct {
   double value;
 } vp_parameter;
 
+typedef struct {
+  const char *name, *term;
+} vp_named_term;
+
 /* Parameters that are not listed take the base case. The caller still owns the law. */
 VP_API vp_status vp_model_create(const vp_law *law, size_t count, const vp_parameter *parameters,
                                  vp_model **model, vp_error *error);
@@ -94,6 +98,24 @@ typedef enum { VP_PERIODIC = 0, VP_WALL = 1 } vp_boundary;
 typedef enum { VP_FITTED = 0, VP_UPWIND = 1 } vp_scheme;
 typedef enum { VP_LINEAR_AUTO = 0, VP_LINEAR_KLU = 1, VP_LINEAR_KRYLOV = 2 } vp_linear;
 typedef enum { VP_FIELD_N = 0, VP_FIELD_RHO = 1, VP_FIELD_UX = 2, VP_FIELD_UY = 3 } vp_field;
+typedef enum { VP_FLAT = 0, VP_DISC = 1, VP_SPHERE = 2 } vp_geometry;
+typedef enum { VP_LEFT = 0, VP_RIGHT = 1, VP_BOTTOM = 2, VP_TOP = 3 } vp_side;
+typedef enum { VP_EDGE_NONE = 0, VP_EDGE_WALL = 1, VP_EDGE_FIXED = 2, VP_EDGE_FREE = 3 } vp_hold;
+
+typedef struct {
+  const char *name;
+  const double *values;
+} vp_named_values;
+
+/* Terms are text, in t and, in 2D, x and y. NULL is none. */
+typedef struct {
+  /* VP_EDGE_NONE is a wall if anything is given on this axis, or else as `boundary` says. */
+  vp_hold matrix;
+  const char *load;         /* of a free edge: the normal total stress, positive in tension */
+  const char *displacement; /* of a wall or a fixed edge, outward */
+  size_t value_count;
+  const vp_named_term *values; /* the fields that are held at the edge */
+} vp_edge;
 
 /* Zero asks for a member's default. Later versions add members at the end only, and use `size` to
  * tell which of them the caller knew. */
@@ -112,6 +134,12 @@ typedef struct {
   long max_steps;     /* 1,000,000 over the life of the simulation */
   int threads;        /* the cores that the process may use, on a grid large enough to gain */
   int allow_singular; /* nonzero: simulate a model that would be refused with VP_SINGULAR */
+  size_t start_count;
+  const vp_named_values *starts; /* like `initial`, by name: a field, "ux" or "uy" */
+  int order;                     /* in space: 2 */
+  vp_geometry geometry;          /* in a disc or sphere, only VP_RIGHT has an edge */
+  vp_edge edges[4];              /* by vp_side */
+  int unchecked;                 /* nonzero: the run does not check its own grid */
 } vp_simulation_options;
 
 /* The simulation starts at t = 0. The caller still owns the model. */
@@ -134,6 +162,23 @@ VP_API size_t vp_simulation_cells(const vp_simulation *simulation);
 /* Copies a field, on the cell centres, to `values`; `count` must be the number of cells. */
 VP_API vp_status vp_simulation_field(const vp_simulation *simulation, vp_field field, size_t count,
                                      double *values, vp_error *error);
+
+/* The names that vp_simulation_values takes, one by one, and then NULL. First come the tissue's
+ * fields. With mechanics, ux, [uy], vx, [vy], dilation and stress follow, and then components: in
+ * 2D stress_xx, stress_yy, stress_xy, strain_xx, strain_yy and strain_xy; in a disc or sphere
+ * stress_radial, stress_hoop, strain_radial and strain_hoop. The upwind scheme and a run resumed
+ * from format 1 have no stresses. */
+VP_API const char *vp_simulation_name(const vp_simulation *simulation, size_t index);
+
+/* As vp_simulation_field, by name. */
+VP_API vp_status vp_simulation_values(const vp_simulation *simulation, const char *name,
+                                      size_t count, double *values, vp_error *error);
+
+/* The outward normal force on an edge, and its mean outward displacement. The force is the total
+ * normal stress times the edge's area: 1 in 1D, its length in 2D, 2πR or 4πR². VP_INVALID if there
+ * is no such edge. */
+VP_API vp_status vp_simulation_edge(const vp_simulation *simulation, vp_side side, double *force,
+                                    double *displacement, vp_error *error);
 
 /* The oldest warning not yet taken, such as a grid too coarse for the pattern, or NULL. The text
  * lasts until the next call on this simulation. */

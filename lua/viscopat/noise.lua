@@ -29,7 +29,7 @@ local function standard(options, request)
   if not modes then return core.white(options.seed, g.cells[1], g.cells[2] or 0) end
   local symmetry = {}
   for axis, cells in ipairs(g.cells) do
-    symmetry[axis] = grid.symmetry(g, request.field, axis)
+    symmetry[axis] = grid.symmetry(g, request.along, axis)
     local most = symmetry[axis] == "periodic" and (cells - 1) // 2 or cells - 1
     if modes > most then
       check.fail("%s: the noise has modes = %d, but an axis of %d cells holds at most %d",

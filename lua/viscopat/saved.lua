@@ -2,6 +2,7 @@
 local check = require "viscopat.check"
 local frame_sources = require "viscopat.saved.frame"
 local grid = require "viscopat.simulation.grid"
+local names = require "viscopat.simulation.names"
 local record = require "viscopat.simulation.record"
 local simulation_core = require "viscopat.core.simulation"
 local store = require "viscopat.core.store"
@@ -59,7 +60,8 @@ end
 function Run:field(name, frame)
   local state = state_of(self, "field")
   local g = state.grid
-  name = grid.field(g.dim, name, "saved:field: the name")
+  name = names.find(names.new({ "n", "rho", "ux", g.dim == 2 and "uy" or nil }, g.dim), name,
+    "saved:field: the name")
   return state.reader:read(name, frame_index(state, frame, "field") - 1, 1, g.cells[1],
     g.cells[2] or 0)
 end

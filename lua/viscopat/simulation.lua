@@ -1,10 +1,12 @@
 -- vp.simulation: the object that a script runs.
 local check = require "viscopat.check"
 local core = require "viscopat.core.simulation"
+local edges = require "viscopat.simulation.edges"
 local grid = require "viscopat.simulation.grid"
 local host = require "viscopat.core.host"
 local initial = require "viscopat.simulation.initial"
 local limits = require "viscopat.simulation.limits"
+local names = require "viscopat.simulation.names"
 local open = require("viscopat.saved").open
 local progress = require "viscopat.progress"
 local record = require "viscopat.simulation.record"
@@ -18,16 +20,23 @@ local optional = check.optional
 local positive, not_negative = check.number{ above = 0 }, check.number{ min = 0 }
 
 local simulation_fields = check.fields{
-  model = check.is("model"),
+  model = check.is("model", "tissue"),
   grid = grid.rule,
   initial = optional(check.is("table", "saved run")),
   scheme = optional(check.one_of("fitted", "upwind")),
+  order = optional(function(value, name)
+    if value ~= 2 and value ~= 4 and value ~= 6 and value ~= 8 then
+      check.reject(value, name, "2, 4, 6 or 8")
+    end
+    return value
+  end),
   solver = optional(check.fields{
     rtol = optional(check.number{ above = 0, below = 1 }),
     atol = optional(positive),
     max_steps = optional(check.integer{ min = 1 }),
     linear = optional(check.one_of("auto", "klu", "krylov")),
     threads = optional(check.integer{ min = 1, max = 256 }),
+    check = optional(check.is("boolean")),
     allow_singular = optional(check.is("boolean")),
   }, {}),
   output = optional(check.fields{
@@ -138,13 +147,29 @@ function Simulation:time()
 end
 
 ---A copy of a field, on the cell centres.
----@param name "n"|"rho"|"u"|"ux"|"uy"
+---@param name string one of sim:names()
 ---@return viscopat.Array
 function Simulation:field(name)
   local state = state_of(self, "field")
-  name = grid.field(state.grid.dim, name, "sim:field: the name")
+  name = names.find(state.names, name, "sim:field: the name")
   if state.replay then return state.replay.saved:field(name, state.replay.frame) end
-  return state.handle:field(name == "u" and "ux" or name)
+  return state.handle:field(state.names.key[name])
+end
+
+---The names that sim:field takes.
+---@return string[]
+function Simulation:names()
+  return { table.unpack(state_of(self, "names").names) }
+end
+
+---The outward normal force on an edge, and its mean outward displacement.
+---@param side "left"|"right"|"bottom"|"top"
+---@return { force: number, displacement: number }
+function Simulation:edge(side)
+  local state = state_of(self, "edge")
+  edges.find(state.grid, side, "sim:edge")
+  local force, displacement = state.handle:edge(side)
+  return summary.new{ force = force, displacement = displacement }
 end
 
 ---The cell centres along each axis.
@@ -175,12 +200,14 @@ function Simulation:residual(y, yp)
   return state_of(self, "residual").handle:residual(y, yp)
 end
 
----The peaks, amplitude and wavenumber of n.
+---The peaks, amplitude and wavenumber of a field: by default n, or else the first.
+---@param options? { field: string? }
 ---@return { peaks: integer, amplitude: number, wavenumber: number }
-function Simulation:pattern()
+function Simulation:pattern(options)
   local state = state_of(self, "pattern")
+  local field = names.chosen(state.names, options, "sim:pattern")
   if state.replay then return state.replay.saved:pattern(state.replay.frame) end
-  return summary.new(state.handle:pattern())
+  return summary.new(state.handle:pattern(state.names.key[field]))
 end
 
 ---The work done so far, and the linear solver in use.
@@ -225,7 +252,7 @@ local metatable = {
   end,
   __tostring = function(sim)
     local state = states[sim]
-    local what = ("simulation of %s on %s"):format(state.attributes.law, grid.describe(state.grid))
+    local what = ("simulation of %s on %s"):format(state.attributes.law or "a tissue", grid.describe(state.grid))
     if not state.handle then return what .. ", closed" end
     return ("%s, at t = %.6g%s"):format(what, time_of(state),
       state.output.file and ", writing " .. state.output.file or "")
@@ -237,15 +264,18 @@ local metatable = {
 ---@return table attributes
 local function create_handle(options)
   local settings = grid.flatten(options.grid, options.solver)
-  settings.scheme = options.scheme
+  settings.scheme, settings.order = options.scheme, options.order
+  settings.unchecked = settings.check == false
   if limits.threads then
     settings.threads = math.min(settings.threads or limits.threads, limits.threads)
   end
+  local fields, mechanics = core.fields(options.model)
+  edges.check(options.grid, fields, mechanics, "vp.simulation: grid.boundary")
   core.settle(settings)
-  local parameters = options.model:parameters()
-  local fields, attributes = initial.sample(options.initial, options.grid, parameters.rho0)
-  attributes.law = tostring(parameters.law):match("[^\n]*")
-  return core.create(settings, options.model, table.unpack(fields)), attributes
+  local starts, attributes = initial.sample(options.initial, options.grid, fields, mechanics)
+  local law = options.model:parameters().law
+  attributes.law = check.kind(law) == "law" and tostring(law):match("[^\n]*") or nil
+  return core.create(settings, options.model, starts), attributes
 end
 
 ---@param state SimulationState
@@ -270,6 +300,7 @@ local function simulation(options)
     now = 0.0, last_frame = 0.0,
   }
   state.handle, state.attributes = create_handle(options)
+  state.names = names.of(state.handle, state.grid.dim)
   run.show_notices(state)
   if state.output.file then open_file(state) end
   -- Made last, it is finalized first, while the handle and the file are still open.

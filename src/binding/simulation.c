@@ -2,17 +2,11 @@
 #include "binding/simulation.h"
 
 #include "solver/pattern.h"
-#include "solver/simulation.h"
-
-#include <limits.h>
+#include "store/words.h"
+#include "tissue/tissue.h"
 
 static const char handle_type[] = "viscopat.core.simulation";
 static const char owners_key[] = "viscopat.core.simulation.owners";
-
-static const char *const boundary_names[] = {"periodic", "wall", NULL};
-static const char *const scheme_names[] = {"fitted", "upwind", NULL};
-static const char *const linear_names[] = {"auto", "klu", "krylov", NULL};
-static const char *const field_names[] = {"n", "rho", "ux", "uy", NULL};
 
 vp_simulation *vpl_check_simulation(lua_State *L, int index) {
   vp_simulation **handle = (vp_simulation **)luaL_checkudata(L, index, handle_type);
@@ -36,47 +30,17 @@ vp_simulation *vp_lua_tosimulation(lua_State *L, int index) {
   return handle ? *handle : NULL;
 }
 
+static void set_integer(lua_State *L, const char *key, lua_Integer value) {
+  lua_pushinteger(L, value);
+  lua_setfield(L, -2, key);
+}
+
+static void set_number(lua_State *L, const char *key, double value) {
+  lua_pushnumber(L, value);
+  lua_setfield(L, -2, key);
+}
+
 /* ---- Creation ---- */
-
-/* Each of these pushes a member of the table at index 1, and leaves it on the stack. */
-
-static lua_Integer integer_option(lua_State *L, const char *key, lua_Integer most) {
-  lua_getfield(L, 1, key);
-  lua_Integer value = luaL_optinteger(L, -1, 0);
-  luaL_argcheck(L, value >= 0 && value <= most, 1, key);
-  return value;
-}
-
-static double number_option(lua_State *L, const char *key) {
-  lua_getfield(L, 1, key);
-  return luaL_optnumber(L, -1, 0);
-}
-
-static int word_option(lua_State *L, const char *key, const char *const *words) {
-  lua_getfield(L, 1, key);
-  return luaL_checkoption(L, -1, words[0], words);
-}
-
-static vp_simulation_options read_options(lua_State *L) {
-  luaL_checktype(L, 1, LUA_TTABLE);
-  luaL_checkstack(L, 32, NULL);
-  vp_simulation_options options = {.size = sizeof options};
-  options.cells[0] = (size_t)integer_option(L, "nx", VP_MAX_CELLS);
-  options.cells[1] = (size_t)integer_option(L, "ny", VP_MAX_CELLS);
-  options.length[0] = number_option(L, "length_x");
-  options.length[1] = number_option(L, "length_y");
-  options.boundary[0] = (vp_boundary)word_option(L, "boundary_x", boundary_names);
-  options.boundary[1] = (vp_boundary)word_option(L, "boundary_y", boundary_names);
-  options.scheme = (vp_scheme)word_option(L, "scheme", scheme_names);
-  options.linear = (vp_linear)word_option(L, "linear", linear_names);
-  options.rtol = number_option(L, "rtol");
-  options.atol = number_option(L, "atol");
-  options.max_steps = (long)integer_option(L, "max_steps", LONG_MAX);
-  options.threads = (int)integer_option(L, "threads", INT_MAX);
-  lua_getfield(L, 1, "allow_singular");
-  options.allow_singular = lua_toboolean(L, -1);
-  return options;
-}
 
 static void check_creation(lua_State *L, vp_status status, const vp_error *error) {
   if (status != VP_OK)
@@ -85,7 +49,7 @@ static void check_creation(lua_State *L, vp_status status, const vp_error *error
 
 /* settle(options) refuses what create would refuse, before any field is made. */
 static int simulation_settle(lua_State *L) {
-  vp_simulation_options options = read_options(L);
+  vp_simulation_options options = vpl_read_options(L);
   vp_simulation_options settings;
   vp_error error;
   check_creation(L, vp_simulation_settle(&options, &settings, &error), &error);
@@ -99,14 +63,36 @@ static const double *sized_array(lua_State *L, int index, const char *name, size
   return array->values;
 }
 
-/* create(options, model, n, rho, ux, uy) */
+/* fields(model) gives a list of { name=, uniform=, signed= }, and whether there is mechanics. */
+static int simulation_fields(lua_State *L) {
+  const vp_tissue *tissue = vp_model_tissue(vpl_check_model(L, 1));
+  lua_newtable(L);
+  for (int i = 0; i < tissue->field_count; i++) {
+    lua_newtable(L);
+    lua_pushstring(L, tissue->fields[i].name);
+    lua_setfield(L, -2, "name");
+    set_number(L, "uniform", tissue->fields[i].uniform);
+    lua_pushboolean(L, tissue->fields[i].is_signed);
+    lua_setfield(L, -2, "signed");
+    lua_rawseti(L, -2, i + 1);
+  }
+  lua_pushboolean(L, tissue->law != NULL);
+  return 2;
+}
+
+/* create(options, model [, starts [, format_1]]), where `starts` holds arrays by name. */
 static int simulation_create(lua_State *L) {
-  lua_settop(L, 6);
-  vp_simulation_options options = read_options(L);
+  lua_settop(L, 4);
+  vp_simulation_options options = vpl_read_options(L);
   size_t cells = vp_settings_cells(&options);
-  for (int field = 0; field_names[field]; field++)
-    if (!lua_isnil(L, 3 + field))
-      options.initial[field] = sized_array(L, 3 + field, field_names[field], cells);
+  vp_named_values starts[VP_MAX_FIELDS + 2];
+  int first = lua_gettop(L) + 1;
+  options.start_count = vpl_push_members(L, 3, VP_MAX_FIELDS + 2);
+  options.starts = starts;
+  for (int i = 0; i < (int)options.start_count; i++) {
+    starts[i].name = lua_tostring(L, first + 2 * i);
+    starts[i].values = sized_array(L, first + 2 * i + 1, starts[i].name, cells);
+  }
 
   vp_simulation **handle = (vp_simulation **)lua_newuserdatauv(L, sizeof(vp_simulation *), 0);
   *handle = NULL;
@@ -114,7 +100,11 @@ static int simulation_create(lua_State *L) {
   /* Lua cannot see the solver's memory, about 1 kB a cell, so pay the collector for it now. */
   lua_gc(L, LUA_GCSTEP, (int)(cells < VP_MAX_CELLS ? cells : VP_MAX_CELLS) + 64);
   vp_error error;
-  check_creation(L, vp_simulation_create(vpl_check_model(L, 2), &options, handle, &error), &error);
+  const vp_model *model = vpl_check_model(L, 2);
+  vp_status status = lua_toboolean(L, 4)
+                         ? vp_simulation_create_format_1(model, &options, handle, &error)
+                         : vp_simulation_create(model, &options, handle, &error);
+  check_creation(L, status, &error);
   return 1;
 }
 
@@ -182,13 +172,32 @@ static int handle_is_steady(lua_State *L) {
 
 /* ---- Results ---- */
 
+/* name(index), from 1; nil after the last. */
+static int handle_name(lua_State *L) {
+  size_t index = (size_t)luaL_checkinteger(L, 2) - 1;
+  lua_pushstring(L, vp_simulation_name(vpl_check_simulation(L, 1), index));
+  return 1;
+}
+
+/* edge(side) gives the force and the displacement. */
+static int handle_edge(lua_State *L) {
+  vp_side side = (vp_side)luaL_checkoption(L, 2, NULL, vp_side_words);
+  double force, displacement;
+  vp_error error;
+  const vp_simulation *simulation = vpl_check_simulation(L, 1);
+  vpl_check(L, vp_simulation_edge(simulation, side, &force, &displacement, &error), &error);
+  lua_pushnumber(L, force);
+  lua_pushnumber(L, displacement);
+  return 2;
+}
+
 static int handle_field(lua_State *L) {
-  vp_field field = (vp_field)luaL_checkoption(L, 2, NULL, field_names);
+  const char *name = luaL_checkstring(L, 2);
   const size_t *cells = vp_simulation_settings(vpl_check_simulation(L, 1))->cells;
   vpl_array *array = vpl_new_array(L, cells[0], cells[1]);
   const vp_simulation *simulation = vpl_check_simulation(L, 1);
   vp_error error;
-  vpl_check(L, vp_simulation_field(simulation, field, array->count, array->values, &error), &error);
+  vpl_check(L, vp_simulation_values(simulation, name, array->count, array->values, &error), &error);
   return 1;
 }
 
@@ -217,16 +226,6 @@ static int handle_residual(lua_State *L) {
   return 1;
 }
 
-static void set_integer(lua_State *L, const char *key, lua_Integer value) {
-  lua_pushinteger(L, value);
-  lua_setfield(L, -2, key);
-}
-
-static void set_number(lua_State *L, const char *key, double value) {
-  lua_pushnumber(L, value);
-  lua_setfield(L, -2, key);
-}
-
 static int push_pattern(lua_State *L, const vp_pattern *pattern) {
   lua_newtable(L);
   set_integer(L, "peaks", (lua_Integer)pattern->peaks);
@@ -236,16 +235,17 @@ static int push_pattern(lua_State *L, const vp_pattern *pattern) {
 }
 
 static int handle_pattern(lua_State *L) {
+  const char *field = luaL_optstring(L, 2, NULL);
   vp_pattern pattern;
   vp_error error;
-  vpl_check(L, vp_simulation_pattern(vpl_check_simulation(L, 1), &pattern, &error), &error);
+  vpl_check(L, vp_simulation_pattern(vpl_check_simulation(L, 1), field, &pattern, &error), &error);
   return push_pattern(L, &pattern);
 }
 
 /* pattern(options, n), for a field that no simulation holds. */
 static int simulation_pattern(lua_State *L) {
   lua_settop(L, 2);
-  vp_simulation_options options = read_options(L);
+  vp_simulation_options options = vpl_read_options(L);
   vp_simulation_options settings;
   vp_pattern pattern;
   vp_error error;
@@ -268,8 +268,10 @@ static int handle_stats(lua_State *L) {
   set_integer(L, "linear_iterations", stats.linear_iterations);
   set_number(L, "seconds", stats.seconds);
   set_number(L, "step_size", stats.step_size);
+  set_number(L, "least_strain", stats.least_strain);
+  set_number(L, "greatest_strain", stats.greatest_strain);
   set_integer(L, "threads", settings.threads);
-  lua_pushstring(L, linear_names[settings.linear]);
+  lua_pushstring(L, vp_linear_words[settings.linear]);
   lua_setfield(L, -2, "linear");
   return 1;
 }
@@ -294,7 +296,9 @@ int vpl_open_simulation(lua_State *L) {
       {"time", handle_time},
       {"reached", handle_reached},
       {"is_steady", handle_is_steady},
+      {"name", handle_name},
       {"field", handle_field},
+      {"edge", handle_edge},
       {"state_size", handle_state_size},
       {"state", handle_state},
       {"residual", handle_residual},
@@ -306,6 +310,7 @@ int vpl_open_simulation(lua_State *L) {
   };
   static const luaL_Reg functions[] = {
       {"settle", simulation_settle},
+      {"fields", simulation_fields},
       {"create", simulation_create},
       {"pattern", simulation_pattern},
       {NULL, NULL},

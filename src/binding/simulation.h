@@ -8,4 +8,10 @@
  * again after anything that lets Lua allocate. */
 vp_simulation *vpl_check_simulation(lua_State *L, int index);
 
+/* The options in the table at index 1. What they point to is left on the stack. */
+vp_simulation_options vpl_read_options(lua_State *L);
+
+/* Pushes each name and value of the table or nil at `index`, and returns how many pairs. */
+size_t vpl_push_members(lua_State *L, int index, size_t most);
+
 #endif

@@ -100,6 +100,8 @@ static vp_status settle_threads(vp_simulation_options *s, vp_error *error) {
 vp_status vp_simulation_settle(const vp_simulation_options *options,
                                vp_simulation_options *settings, vp_error *error) {
   VP_TRY(copy_options(options, settings, error));
+  vp_status vp_interim_settle(vp_simulation_options *, vp_error *);
+  VP_TRY(vp_interim_settle(settings, error));
   VP_TRY(settle_grid(settings, error));
   VP_TRY(settle_linear(settings, error));
   VP_TRY(settle_accuracy(settings, error));

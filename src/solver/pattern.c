@@ -142,13 +142,13 @@ vp_status vp_pattern_of(const vp_simulation_options *settings, const double *n, 
   return found ? VP_OK : vp_no_memory(error);
 }
 
-vp_status vp_simulation_pattern(const vp_simulation *simulation, vp_pattern *pattern,
-                                vp_error *error) {
+vp_status vp_simulation_pattern(const vp_simulation *simulation, const char *field,
+                                vp_pattern *pattern, vp_error *error) {
   const size_t cells = vp_simulation_cells(simulation);
   double *n = malloc(cells * sizeof *n);
   if (!n)
     return vp_no_memory(error);
-  vp_status status = vp_simulation_field(simulation, VP_FIELD_N, cells, n, error);
+  vp_status status = vp_simulation_values(simulation, field ? field : "n", cells, n, error);
   if (status == VP_OK)
     status = vp_pattern_of(vp_simulation_settings(simulation), n, pattern, error);
   free(n);

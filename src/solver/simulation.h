@@ -21,14 +21,21 @@ static inline size_t vp_settings_cells(const vp_simulation_options *settings) {
   return settings->cells[0] * (settings->cells[1] > 0 ? settings->cells[1] : 1);
 }
 
-/* The options in force: defaults filled in, `linear` the solver in use, `initial` all NULL. */
+/* As vp_simulation_create, but the state is laid out as in the checkpoints of format 1. */
+vp_status vp_simulation_create_format_1(const vp_model *model, const vp_simulation_options *options,
+                                        vp_simulation **simulation, vp_error *error);
+
+/* The options in force: defaults filled in, `linear` the solver in use, `initial` and `starts`
+ * NULL. `boundary` is VP_WALL on every axis that is not periodic. An edge's `matrix` is
+ * VP_EDGE_NONE only on a periodic axis or at a centre, and the simulation owns its texts. */
 const vp_simulation_options *vp_simulation_settings(const vp_simulation *simulation);
 const vp_model *vp_simulation_model(const vp_simulation *simulation);
 
 /* vp_simulation_advance to a time up to this one takes no step. */
 double vp_simulation_reached(const vp_simulation *simulation);
 
-/* The integrator's unknowns without padding: n, ρ, u, then the material's inner variables. */
+/* The integrator's unknowns without padding: each field, u, then the material's inner variables.
+ * Their layout and number depend on the law, the edges and the terms. */
 size_t vp_simulation_state_size(const vp_simulation *simulation);
 
 /* Copies y and y′ at the time shown. `yp` may be NULL. */
@@ -52,17 +59,19 @@ void vp_simulation_check_resolution(vp_simulation *simulation);
 
 typedef struct {
   size_t peaks;
-  double amplitude;  /* max n − min n, halved */
+  double amplitude;  /* the range, halved */
   double wavenumber; /* angular, of the strongest mode; 0 if there are no peaks */
 } vp_pattern;
 
-vp_status vp_simulation_pattern(const vp_simulation *simulation, vp_pattern *pattern,
-                                vp_error *error);
+/* `field` is a name that vp_simulation_values takes, or NULL for the tissue's main field. */
+vp_status vp_simulation_pattern(const vp_simulation *simulation, const char *field,
+                                vp_pattern *pattern, vp_error *error);
 
 typedef struct {
   long steps, failed_steps, residuals, jacobians, newton_iterations, linear_iterations;
-  double seconds;   /* spent starting and stepping */
-  double step_size; /* of the last step */
+  double seconds;                       /* spent starting and stepping */
+  double step_size;                     /* of the last step */
+  double least_strain, greatest_strain; /* normal strains, over the run so far */
 } vp_stats;
 
 vp_stats vp_simulation_stats(const vp_simulation *simulation);

@@ -43,7 +43,7 @@ end)
 T.test("a sharp patch stays at or above zero", function()
   local resample = require "viscopat.saved.resample"
   local old = { dim = 1, cells = { 10 }, boundary = { "periodic" } }
-  local n = vp.array(resample({ 0, -1e-12, 0, 0, 5, 5, 0, 0, 0, 0 }, "n", old,
+  local n = vp.array(resample({ 0, -1e-12, 0, 0, 5, 5, 0, 0, 0, 0 }, { density = true }, old,
     { dim = 1, cells = { 73 } }))
   T.equal(n:min(), 0)
   T.near(n:mean(), 1, 1e-14)

@@ -34,7 +34,7 @@ return function(saved, index)
       options = { values = values },
       sample = function(request)
         check_domain(info, request, text)
-        return resample(values:totable(), field, info, request.grid)
+        return resample(values:totable(), request, info, request.grid)
       end,
     })
   end

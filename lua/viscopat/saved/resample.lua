@@ -64,19 +64,19 @@ end
 
 ---A 1D field becomes constant in y on a 2D grid.
 ---@param values number[] changed in place
----@param field string its name on the old grid
+---@param field { density: boolean, along: integer? }
 ---@param old Grid
 ---@param new Grid
 ---@return number[]
 return function(values, field, old, new)
-  local density = field == "n" or field == "rho"
+  local density = field.density
   if density then
     -- The integrator may leave a density below zero by its tolerance.
     for i, value in ipairs(values) do values[i] = math.max(value, 0) end
   end
   for axis = 1, new.dim do
     values = resample_rows(values, old.cells[axis] or 1, new.cells[axis],
-      grid.symmetry(old, field, axis), density)
+      grid.symmetry(old, field.along, axis), density)
   end
   return values
 end

@@ -1,7 +1,8 @@
--- A simulation's grid: its option table, its cell centres and the names of its fields.
+-- A simulation's grid: its option table and its cell centres.
 local array = require("viscopat.array").array
 local check = require "viscopat.check"
 local core = require "viscopat.core.simulation"
+local edges = require "viscopat.simulation.edges"
 
 local grid = {}
 
@@ -9,7 +10,9 @@ local grid = {}
 ---@field dim integer
 ---@field cells integer[]
 ---@field length number[]
----@field boundary string[]
+---@field geometry "flat"|"disc"|"sphere"
+---@field boundary string[] for each axis: "periodic", or "wall" if it has ends of any kind
+---@field edges table<string, Edge> by side
 
 ---One value, or a list of one for each axis. Returns a list.
 ---@param rule Rule
@@ -27,10 +30,16 @@ local function per_axis(rule)
   end
 end
 
+local axis_words = per_axis(check.one_of("periodic", "wall", "fixed", "free"))
+
 local grid_fields = check.fields{
   cells = per_axis(check.integer{ min = 1, max = core.max_cells }),
   length = check.optional(per_axis(check.number{ above = 0 }), 1),
-  boundary = check.optional(per_axis(check.one_of("periodic", "wall")), "periodic"),
+  geometry = check.optional(check.one_of("flat", "disc", "sphere"), "flat"),
+  boundary = function(value, name)
+    if value == nil or check.kind(value) == "table" and #check.keys(value) > 0 then return value end
+    return axis_words(value, name)
+  end,
 }
 
 ---The rule for the `grid` option.
@@ -41,12 +50,17 @@ function grid.rule(value, name)
   local g = grid_fields(value, name)
   g.dim = #g.cells
   for _, key in ipairs{ "length", "boundary" } do
-    if #g[key] > g.dim then
+    if g[key] and #g[key] > g.dim then
       check.fail("%s.%s has two values, but the grid has one axis; in 2D write cells = {%d, %d}",
         name, key, g.cells[1], g.cells[1])
     end
-    g[key][g.dim] = g[key][g.dim] or g[key][1]
   end
+  g.length[g.dim] = g.length[g.dim] or g.length[1]
+  if g.geometry ~= "flat" and g.dim > 1 then
+    check.fail('%s.geometry = "%s" needs a 1D grid, which is the radius; write cells = %d', name,
+      g.geometry, g.cells[1])
+  end
+  g.edges, g.boundary = edges.read(g.boundary, g, name .. ".boundary")
   if grid.count(g) > core.max_cells then
     check.fail("%s.cells must come to at most %d cells, got %s", name, core.max_cells,
       grid.describe(g))
@@ -94,6 +108,8 @@ function grid.flatten(g, options)
   options.nx, options.ny = table.unpack(g.cells)
   options.length_x, options.length_y = table.unpack(g.length)
   options.boundary_x, options.boundary_y = table.unpack(g.boundary)
+  options.geometry = g.geometry
+  for side, edge in pairs(g.edges) do options[side] = edge end
   return options
 end
 
@@ -115,27 +131,14 @@ function grid.fields(dim)
   return dim == 1 and { "n", "rho", "u" } or { "n", "rho", "ux", "uy" }
 end
 
-local field_rules = {
-  check.one_of(table.unpack(grid.fields(1))), check.one_of(table.unpack(grid.fields(2))),
-}
-
----One of grid.fields(dim). In 1D "ux" is another name for "u".
----@param dim integer
----@param value any
----@param name string
----@return string
-function grid.field(dim, value, name)
-  return field_rules[dim](dim == 1 and value == "ux" and "u" or value, name)
-end
-
 ---How a field continues past the ends of an axis: "periodic", or mirrored as "even" or "odd".
 ---@param g Grid
----@param field string
+---@param along integer? the field's axis, if it is a displacement
 ---@param axis integer
 ---@return string
-function grid.symmetry(g, field, axis)
+function grid.symmetry(g, along, axis)
   if g.boundary[axis] ~= "wall" then return "periodic" end
-  return field == grid.fields(g.dim)[2 + axis] and "odd" or "even"
+  return along == axis and "odd" or "even"
 end
 
 return grid

@@ -1,6 +1,7 @@
 -- Turns the `initial` option into values on the cell centres.
 local check = require "viscopat.check"
 local grid = require "viscopat.simulation.grid"
+local names = require "viscopat.simulation.names"
 local source = require "viscopat.simulation.source"
 
 local initial = {}
@@ -79,14 +80,13 @@ local function sample(value, request)
 end
 
 ---@param g Grid
----@param field string
+---@param field Unknown
 ---@param name string
----@param default number
 ---@return FieldRequest
-local function new_request(g, field, name, default)
+local function new_request(g, field, name)
   return {
-    grid = g, field = field, name = name, default = default,
-    sample = function(value, inner) return sample(value, new_request(g, field, inner, default)) end,
+    grid = g, name = name, default = field.default, density = field.density, along = field.along,
+    sample = function(value, inner) return sample(value, new_request(g, field, inner)) end,
   }
 end
 
@@ -107,23 +107,47 @@ end
 ---@return any
 local function anything(value) return value end
 
-local initial_fields = {
-  check.fields{ n = anything, rho = anything, u = anything, ux = anything },
-  check.fields{ n = anything, rho = anything, ux = anything, uy = anything },
-}
+---@class Unknown what `initial` can give
+---@field name string
+---@field key string its name in C
+---@field default number
+---@field density boolean
+---@field along integer? the axis of a displacement
 
----The `initial` option, as a table by the names of grid.fields.
+---@param fields table[] from viscopat.core.simulation
+---@param mechanics boolean
+---@param dim integer
+---@return Unknown[]
+local function unknowns_of(fields, mechanics, dim)
+  local keys, unknowns = {}, {}
+  for i, field in ipairs(fields) do
+    keys[i], unknowns[i] = field.name, { default = field.uniform, density = not field.signed }
+  end
+  for axis = 1, mechanics and dim or 0 do
+    keys[#keys + 1] = axis == 1 and "ux" or "uy"
+    unknowns[#keys] = { default = 0, density = false, along = axis }
+  end
+  for i, name in ipairs(names.new(keys, dim)) do
+    unknowns[i].name, unknowns[i].key = name, keys[i]
+  end
+  return unknowns
+end
+
+---The `initial` option, as a table by the unknowns' names.
 ---@param value any
+---@param unknowns Unknown[]
 ---@param dim integer
 ---@param name string
 ---@return table
-local function by_field(value, dim, name)
+local function by_field(value, unknowns, dim, name)
   if check.kind(value) == "saved run" then value = value:frame() end
   if dim == 1 and value and value.uy ~= nil then
     check.fail("%s is for a 2D grid, since it has uy, but the grid is 1D", name)
   end
-  local given = initial_fields[dim](value == nil and {} or value, name)
-  if dim == 1 and given.ux ~= nil then
+  local rules = {}
+  for _, field in ipairs(unknowns) do rules[field.name], rules[field.key] = anything, anything end
+  local given = check.fields(rules)(value == nil and {} or value, name)
+  if unknowns[#unknowns].name ~= unknowns[#unknowns].key and given.ux ~= nil then
     if given.u ~= nil then check.fail("%s has both u and ux, which in 1D are one field", name) end
     given.u = given.ux
   end
@@ -132,23 +156,24 @@ end
 
 ---@param value any the `initial` option
 ---@param g Grid
----@param rho0 number
----@return number[][] fields in the order of grid.fields
+---@param fields table[] from viscopat.core.simulation
+---@param mechanics boolean
+---@return table<string, number[]> starts by their names in C
 ---@return table<string, string|integer> attributes what the output file says of them
-function initial.sample(value, g, rho0)
-  local name = "vp.simulation: initial"
-  local given, densities = by_field(value, g.dim, name), { n = 1, rho = rho0 }
-  local fields, attributes = {}, {}
-  for i, field in ipairs(grid.fields(g.dim)) do
-    local request = new_request(g, field, name .. "." .. field, densities[field] or 0)
-    local start = given[field]
-    if start == nil then start = request.default end
-    fields[i] = sample(start, request)
-    if densities[field] then check_density(fields[i], start, request) end
-    attributes["initial_" .. field] = source.describe(start)
+function initial.sample(value, g, fields, mechanics)
+  local name, unknowns = "vp.simulation: initial", unknowns_of(fields, mechanics, g.dim)
+  local given, starts, attributes = by_field(value, unknowns, g.dim, name), {}, {}
+  for _, field in ipairs(unknowns) do
+    local request, start = new_request(g, field, name .. "." .. field.name), given[field.name]
+    if start == nil then start = field.default end
+    if given[field.name] ~= nil or not field.along then
+      starts[field.key] = sample(start, request)
+    end
+    if field.density then check_density(starts[field.key], start, request) end
+    attributes["initial_" .. field.name] = source.describe(start)
     attributes.seed = attributes.seed or source.of(start) and source.of(start).seed
   end
-  return fields, attributes
+  return starts, attributes
 end
 
 return initial

@@ -16,6 +16,7 @@ local PROGRESS_PERIOD = 0.05
 ---@class SimulationState
 ---@field handle userdata? nil once closed
 ---@field grid Grid
+---@field names Names
 ---@field output table the option
 ---@field attributes table what describes the initial state and the law
 ---@field schedule Schedule

@@ -11,7 +11,8 @@ local source = {}
 
 ---@class FieldRequest
 ---@field grid Grid
----@field field string
+---@field density boolean the field cannot be negative
+---@field along integer? its axis, if it is a displacement
 ---@field name string for errors
 ---@field default number the field's value when none is given
 ---@field sample fun(value: any, name: string): number[] any other initial value, on this grid

@@ -2,7 +2,10 @@
 
 ---@class viscopat.Noise
 
----@alias viscopat.FieldName "n"|"rho"|"u"|"ux"|"uy"
+---@alias viscopat.FieldName string|"n"|"rho"|"u"|"ux"|"uy"|"vx"|"vy"|"dilation"|"stress"
+---@alias viscopat.Side "left"|"right"|"bottom"|"top"
+---@alias viscopat.Hold "wall"|"fixed"|"free"
+---@alias viscopat.EdgeTerm number|fun(t: number, along: number): number
 ---@alias viscopat.Start number|viscopat.Numbers|viscopat.Noise|fun(x: number, y: number): number
 
 ---@class viscopat.NoiseOptions
@@ -11,10 +14,23 @@
 ---@field seed? integer (1)
 ---@field modes? integer keeps only the lowest Fourier modes, for the same field on every grid
 
+---@class viscopat.EdgeOptions
+---@field matrix? viscopat.Hold ("wall")
+---@field load? viscopat.EdgeTerm the normal stress on a free edge, positive in tension
+---@field displacement? viscopat.EdgeTerm outward, of a wall or a fixed edge
+---@field values? table<string, viscopat.EdgeTerm> the fields that are held at the edge
+
+---@class viscopat.Sides
+---@field left? viscopat.Hold|viscopat.EdgeOptions
+---@field right? viscopat.Hold|viscopat.EdgeOptions
+---@field bottom? viscopat.Hold|viscopat.EdgeOptions
+---@field top? viscopat.Hold|viscopat.EdgeOptions
+
 ---@class viscopat.GridOptions
 ---@field cells integer|integer[] a number in 1D, {nx, ny} in 2D
 ---@field length? number|number[] (1)
----@field boundary? viscopat.Boundary|viscopat.Boundary[] ("periodic")
+---@field boundary? "periodic"|viscopat.Hold|string[]|viscopat.Sides ("periodic")
+---@field geometry? "flat"|"disc"|"sphere" in the last two, a 1D grid is the radius
 
 ---@class viscopat.Initial
 ---@field n? viscopat.Start cell density
@@ -37,6 +53,7 @@
 ---@field max_steps? integer
 ---@field linear? "auto"|"klu"|"krylov"
 ---@field threads? integer
+---@field check? boolean whether the run checks its own grid (true)
 ---@field allow_singular? boolean
 
 ---@class viscopat.SimulationOptions
@@ -45,6 +62,7 @@
 ---@field initial? viscopat.Initial|viscopat.Run
 ---@field output? viscopat.OutputOptions
 ---@field scheme? "fitted"|"upwind"
+---@field order? 2|4|6|8 of accuracy in space (2)
 ---@field solver? viscopat.SolverOptions
 
 ---@class viscopat.RunOptions
@@ -65,6 +83,8 @@
 ---@field linear_iterations integer
 ---@field seconds number
 ---@field step_size number
+---@field least_strain number
+---@field greatest_strain number
 ---@field threads integer
 ---@field linear "klu"|"krylov"
 
@@ -92,6 +112,15 @@ function Simulation:time() end
 ---@return viscopat.Array
 function Simulation:field(name) end
 
+---The names that `field` takes.
+---@return string[]
+function Simulation:names() end
+
+---The outward normal force on an edge, and its mean outward displacement.
+---@param side viscopat.Side
+---@return { force: number, displacement: number }
+function Simulation:edge(side) end
+
 ---The cell centres along each axis.
 ---@return viscopat.Array x
 ---@return viscopat.Array? y
@@ -108,9 +137,10 @@ function Simulation:state() end
 ---@return viscopat.Array
 function Simulation:residual(y, yp) end
 
----The peaks, amplitude and wavenumber of n.
+---The peaks, amplitude and wavenumber of a field: by default n, or else the first.
+---@param options? { field: viscopat.FieldName? }
 ---@return viscopat.Pattern
-function Simulation:pattern() end
+function Simulation:pattern(options) end
 
 ---The work done so far.
 ---@return viscopat.Stats

@@ -1,0 +1,57 @@
+-- The names of a run's fields. In 1D the displacement ux is called u, unless a field has that name.
+local check = require "viscopat.check"
+
+local names = {}
+
+---@class Names: string[]
+---@field key table<string, string> the name in C of each
+
+---@param keys string[] the names in C
+---@param dim integer
+---@return Names
+function names.new(keys, dim)
+  local list, short = { key = {} }, dim == 1
+  for _, key in ipairs(keys) do short = short and key ~= "u" end
+  for i, key in ipairs(keys) do
+    list[i] = short and key == "ux" and "u" or key
+    list.key[list[i]] = key
+  end
+  return list
+end
+
+---All that a simulation can give.
+---@param handle userdata
+---@param dim integer
+---@return Names
+function names.of(handle, dim)
+  local keys = {}
+  while handle:name(#keys + 1) do keys[#keys + 1] = handle:name(#keys + 1) end
+  return names.new(keys, dim)
+end
+
+---The name in the list that `value` stands for, or an error about `name`.
+---@param list Names
+---@param value any
+---@param name string
+---@return string
+function names.find(list, value, name)
+  if list.key[value] then return value end
+  if list.key.u and list.key.u == value then return "u" end
+  return check.one_of(table.unpack(list))(value, name)
+end
+
+---The field that an options table asks for: by default n, or else the first.
+---@param list Names
+---@param options any
+---@param name string the function's
+---@return string
+function names.chosen(list, options, name)
+  return check.fields{
+    field = function(value, key)
+      if value == nil then return list.key.n or list[1] end
+      return names.find(list, value, key)
+    end,
+  }(check.options(options, name, ('{ field = "%s" }'):format(list[1])), name).field
+end
+
+return names
