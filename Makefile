@@ -43,18 +43,24 @@ module: $(BUILD)/viscopat.so ## the Lua module alone
 # These three go on in a second make, which sees the libraries that the first has installed.
 AGAIN = $(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 
+# Nothing is installed if the prefixes give all that is needed. A user who cannot install may still
+# have it, and the build will name what is missing.
+GO_ON = echo 'Going on with what is there.' >&2
+SET_UP = $(if $(PREFIXES),{ command -v gnuplot && $(PROBE); } >/dev/null 2>&1 ||) \
+  scripts/setup.sh run || $(GO_ON)
+
 demo: ## install what is missing, build, and compare Kelvin-Voigt with Maxwell in build/demo
-	@scripts/setup.sh run
+	@$(SET_UP)
 	+@$(AGAIN) program
 	@mkdir -p $(BUILD)/demo
 	$(PROGRAM) examples/demo.lua dir=$(BUILD)/demo
 
 test: ## install what is missing, build, and run the tests
-	@scripts/setup.sh test
+	@scripts/setup.sh test || $(GO_ON)
 	+@$(AGAIN) check
 
 paper: ## install what is missing, build, and compute the paper's figures in build/paper
-	@scripts/setup.sh run
+	@$(SET_UP)
 	+@$(AGAIN) program
 	$(PROGRAM) paper $(BUILD)/paper
 
