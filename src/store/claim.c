@@ -1,6 +1,7 @@
 #include "store/claim.h"
 
 #include "base/error.h"
+#include "store/marker.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -28,10 +29,12 @@ static struct flock lock_of(lock_byte byte, short type) {
   return (struct flock){.l_type = type, .l_whence = SEEK_SET, .l_start = far + byte, .l_len = 1};
 }
 
-/* False only if another holds the byte: a file system without locks lets everyone pass. */
-static bool set_lock(int fd, lock_byte byte, short type) {
+/* Returns 0, EEXIST if another holds the byte, or ENOSYS if the file system has no locks. */
+static int set_lock(int fd, lock_byte byte, short type) {
   struct flock lock = lock_of(byte, type);
-  return fcntl(fd, F_OFD_SETLK, &lock) == 0 || (errno != EAGAIN && errno != EACCES);
+  if (fcntl(fd, F_OFD_SETLK, &lock) == 0)
+    return 0;
+  return errno == EAGAIN || errno == EACCES ? EEXIST : ENOSYS;
 }
 
 static bool is_locked(int fd, lock_byte byte) {
@@ -41,20 +44,6 @@ static bool is_locked(int fd, lock_byte byte) {
 
 static void pause_a_millisecond(void) {
   nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
-}
-
-/* A writer that was just killed, or its workers, may take a moment to let go. */
-static bool lock_to_write(int fd) {
-  for (int waited = 0; waited < 500; waited++) {
-    if (set_lock(fd, WRITER_BYTE, F_WRLCK))
-      return true;
-    pause_a_millisecond();
-  }
-  return false;
-}
-
-bool vp_claim_has_writer(const vp_claim *claim) {
-  return is_locked(claim->fd, WRITER_BYTE);
 }
 
 void vp_claim_set_reading(const vp_claim *claim, bool reading) {
@@ -107,6 +96,85 @@ static bool is_empty(int fd) {
   return fstat(fd, &status) == 0 && status.st_size == 0;
 }
 
+static bool find_folder(const char *path, char folder[PATH_MAX]) {
+  char given[PATH_MAX];
+  return snprintf(given, sizeof given, "%.*s.", (int)base_of(path), path) < PATH_MAX &&
+         realpath(given, folder);
+}
+
+/* ---- Writers ---- */
+
+static vp_status refuse_live(const char *path, vp_error *error) {
+  return vp_fail(error, VP_IO,
+                 "%s is being written by a live run; wait for it to end or close it, or choose "
+                 "another file",
+                 path);
+}
+
+static bool is_marked(const vp_claim *claim, int fd, vp_marker *marker) {
+  char folder[PATH_MAX];
+  if (!find_folder(claim->path, folder) || !vp_marker_name(marker, folder, fd))
+    return false;
+  vp_writer writer = vp_marker_writer(marker);
+  return writer == VP_WRITER_LIVE || writer == VP_WRITER_UNKNOWN;
+}
+
+/* Takes the lock, or else the marker. Returns 0, EEXIST if another has it, or an errno value. */
+static int try_to_hold(vp_claim *claim, int fd, vp_marker *marker) {
+  int failure = set_lock(fd, WRITER_BYTE, F_WRLCK);
+  /* Another machine may have the same folder without locks. */
+  if (failure != ENOSYS)
+    return failure || is_marked(claim, fd, marker) ? EEXIST : 0;
+  char folder[PATH_MAX];
+  errno = ENAMETOOLONG;
+  if (!claim->folder && find_folder(claim->path, folder))
+    claim->folder = splice_name(folder, 0, "", "");
+  if (!claim->folder || !vp_marker_name(marker, claim->folder, fd))
+    return errno;
+  return vp_marker_take(marker);
+}
+
+/* Becomes the writer of `*fd`, which the user knows as `path`, or closes it. */
+static vp_status hold(vp_claim *claim, int *fd, const char *path, vp_error *error) {
+  vp_marker marker = {""};
+  int failure = try_to_hold(claim, *fd, &marker);
+  /* A writer that was just killed, or its workers, may take a moment to let go. */
+  for (int waited = 0; failure == EEXIST && waited < 500; waited++) {
+    pause_a_millisecond();
+    failure = try_to_hold(claim, *fd, &marker);
+  }
+  if (!failure)
+    return VP_OK;
+  close(*fd);
+  *fd = -1;
+  if (failure != EEXIST)
+    return vp_fail_system(error, "write", path, failure);
+  if (vp_marker_writer(&marker) != VP_WRITER_UNKNOWN)
+    return refuse_live(path, error);
+  return vp_fail(error, VP_IO,
+                 "%s may belong to a live run on another machine, whose file system has no locks "
+                 "to tell. If that run has ended, remove %s",
+                 path, marker.path);
+}
+
+static void close_locked(const vp_claim *claim, int fd) {
+  if (fd < 0)
+    return;
+  /* Closing alone would leave the lock with any forked child. */
+  if (claim->owner == getpid()) {
+    vp_marker marker;
+    set_lock(fd, WRITER_BYTE, F_UNLCK);
+    if (claim->folder && vp_marker_name(&marker, claim->folder, fd))
+      unlink(marker.path);
+  }
+  close(fd);
+}
+
+bool vp_claim_has_writer(const vp_claim *claim) {
+  vp_marker marker;
+  return is_locked(claim->fd, WRITER_BYTE) || is_marked(claim, claim->fd, &marker);
+}
+
 /* ---- Claims ---- */
 
 static vp_status begin(vp_claim *claim, const char *path, vp_error *error) {
@@ -130,21 +198,15 @@ static vp_status open_plain(const char *path, int access, int *fd, vp_error *err
   return *fd >= 0 ? VP_OK : vp_fail_system(error, action, path, errno);
 }
 
-static vp_status refuse_live(const char *path, vp_error *error) {
-  return vp_fail(error, VP_IO,
-                 "%s is being written by a live run; wait for it to end or close it, or choose "
-                 "another file",
-                 path);
-}
-
-static vp_status open_locked(const char *path, int *fd, vp_error *error) {
+static vp_status open_locked(vp_claim *claim, const char *path, int *fd, vp_error *error) {
   VP_TRY(open_plain(path, O_RDWR, fd, error));
-  return lock_to_write(*fd) && is_at(*fd, path) ? VP_OK : refuse_live(path, error);
+  VP_TRY(hold(claim, fd, path, error));
+  return is_at(*fd, path) ? VP_OK : refuse_live(path, error);
 }
 
-static vp_status open_replaceable(const char *path, bool (*is_output)(int), int *fd,
-                                  vp_error *error) {
-  VP_TRY(open_locked(path, fd, error));
+static vp_status open_replaceable(vp_claim *claim, const char *path, bool (*is_output)(int),
+                                  int *fd, vp_error *error) {
+  VP_TRY(open_locked(claim, path, fd, error));
   errno = 0;
   if (is_empty(*fd) || is_output(*fd))
     return VP_OK;
@@ -156,17 +218,8 @@ static vp_status open_replaceable(const char *path, bool (*is_output)(int), int 
                  path);
 }
 
-static void close_locked(const vp_claim *claim, int fd) {
-  if (fd < 0)
-    return;
-  /* Closing alone would leave the lock with any forked child. */
-  if (claim->owner == getpid())
-    set_lock(fd, WRITER_BYTE, F_UNLCK);
-  close(fd);
-}
-
 static vp_status claim_earlier(vp_claim *claim, bool (*is_output)(int), vp_error *error) {
-  VP_TRY(open_replaceable(claim->path, is_output, &claim->earlier_fd, error));
+  VP_TRY(open_replaceable(claim, claim->path, is_output, &claim->earlier_fd, error));
   if (is_empty(claim->earlier_fd))
     return VP_OK;
   claim->previous = previous_name(claim->path);
@@ -175,7 +228,7 @@ static vp_status claim_earlier(vp_claim *claim, bool (*is_output)(int), vp_error
   if (!is_present(claim->previous))
     return VP_OK;
   int fd = -1;
-  vp_status status = open_replaceable(claim->previous, is_output, &fd, error);
+  vp_status status = open_replaceable(claim, claim->previous, is_output, &fd, error);
   close_locked(claim, fd);
   return status;
 }
@@ -186,11 +239,13 @@ static vp_status claim_draft(vp_claim *claim, vp_error *error) {
   if (!draft)
     return vp_no_memory(error);
   claim->fd = open(draft, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK, 0666);
-  int number = errno;
-  if (claim->fd < 0 || !lock_to_write(claim->fd) || !is_at(claim->fd, draft)) {
+  vp_status status = claim->fd < 0 ? vp_fail_system(error, "write", claim->path, errno)
+                                   : hold(claim, &claim->fd, claim->path, error);
+  if (status == VP_OK && !is_at(claim->fd, draft))
+    status = refuse_live(claim->path, error);
+  if (status != VP_OK) {
     free(draft);
-    return claim->fd < 0 ? vp_fail_system(error, "write", claim->path, number)
-                         : refuse_live(claim->path, error);
+    return status;
   }
   claim->draft = draft;
   if (!is_empty(claim->fd) && ftruncate(claim->fd, 0) != 0)
@@ -210,7 +265,7 @@ vp_status vp_claim_new(vp_claim *claim, const char *path, bool (*is_output)(int 
 
 vp_status vp_claim_existing(vp_claim *claim, const char *path, vp_error *error) {
   VP_TRY(begin(claim, path, error));
-  return open_locked(claim->path, &claim->fd, error);
+  return open_locked(claim, claim->path, &claim->fd, error);
 }
 
 vp_status vp_claim_look(vp_claim *claim, const char *path, vp_error *error) {
@@ -243,5 +298,6 @@ void vp_claim_release(vp_claim *claim) {
   free(claim->path);
   free(claim->draft);
   free(claim->previous);
+  free(claim->folder);
   *claim = (vp_claim){.fd = -1, .earlier_fd = -1};
 }

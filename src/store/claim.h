@@ -1,8 +1,9 @@
 /* The right to write a path.
  *
  * A writer holds a lock on one byte of its file, far past the end. The system drops it when the
- * writer dies, and it is not the lock that HDF5's readers ask for. A new file is drafted under a
- * hidden name, so the path never holds half a file. */
+ * writer dies, and it is not the lock that HDF5's readers ask for. Where there are no locks, a
+ * marker stands in. A new file is drafted under a hidden name, so the path never holds half a
+ * file. */
 #ifndef VP_STORE_CLAIM_H
 #define VP_STORE_CLAIM_H
 
@@ -18,6 +19,7 @@ typedef struct {
   char *path;     /* with links followed */
   char *draft;    /* NULL once published */
   char *previous; /* where an earlier output goes; NULL if there is none */
+  char *folder;   /* of the markers; NULL while locks work */
 } vp_claim;
 
 /* After each of these three, failed or not, call vp_claim_release. */
@@ -39,7 +41,7 @@ vp_status vp_claim_publish(vp_claim *claim, vp_error *error);
 /* Closes the file, and removes a draft that was not published. */
 void vp_claim_release(vp_claim *claim);
 
-/* Whether some other claim is writing the file. */
+/* Whether some other claim is writing the file, or may be. */
 bool vp_claim_has_writer(const vp_claim *claim);
 
 /* A reader says when it is reading, and a writer gives it a moment before changing the file. A
