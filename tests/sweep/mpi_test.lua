@@ -1,27 +1,80 @@
+-- Sweeps under Open MPI and MPICH, and launchers that do not fit the library.
 local T = require "harness"
 local S = dofile(T.root .. "/tests/sweep/support.lua")
 
-T.test("a launcher of another MPI is refused, unless the copies are meant to be apart", function()
-  local status, _, errors = T.execute("env", "PMI_SIZE=4", T.program, "-e", "print(1)")
-  T.equal(status, 1)
-  T.contains(errors, "Open MPI", "VISCOPAT_MPI=off")
-  T.equal(S.succeeded(T.execute("env", "PMI_SIZE=4", "VISCOPAT_MPI=off", T.program, "-e",
-    "print(1)")), "1\n")
-end)
-
-T.test("MPI is not loaded outside mpirun", function()
-  assert(not T.read("/proc/self/maps"):find("libmpi"))
-end)
-
-if T.execute("mpirun", "--version") ~= 0 then return print("skip sweeps under MPI: no mpirun") end
-
 -- Three ranks on this machine, through shared memory and loopback only. They may outnumber the
 -- cores, so one that waits must yield.
-local function mpirun(...)
-  return "mpirun", "-n", "3", "--host", "localhost:3", "--allow-run-as-root", "--bind-to", "none",
-    "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo",
-    "--mca", "btl_vader_single_copy_mechanism", "none", "--mca", "mpi_yield_when_idle", "1",
-    T.program, ...
+local OPTIONS = {
+  ["Open MPI"] = "-n 3 --host localhost:3 --allow-run-as-root --bind-to none --mca pml ob1 "
+    .. "--mca btl self,vader --mca oob_tcp_if_include lo "
+    .. "--mca btl_vader_single_copy_mechanism none --mca mpi_yield_when_idle 1",
+  HYDRA = "-n 3 -launcher fork -hosts 127.0.0.1 -iface lo -genv UCX_TLS self,posix "
+    .. "-genv FI_PROVIDER shm",
+}
+
+-- The words that start the program under the first of these launchers that is of this kind.
+local function find_launcher(kind, ...)
+  for _, name in ipairs{ ... } do
+    if select(2, T.execute(name, "--version")):gsub("OpenRTE", "Open MPI"):find(kind) then
+      return function(...)
+        return "sh", "-c", ('exec %s %s "$@"'):format(name, OPTIONS[kind]), "sh", T.program, ...
+      end
+    end
+  end
+  print("skip sweeps under " .. kind)
+end
+
+local open_mpi = find_launcher("Open MPI", "mpirun", "mpirun.openmpi")
+local mpich = find_launcher("HYDRA", "mpirun", "mpirun.mpich")
+
+local function run_with(variables)
+  return T.execute("sh", "-c", ("exec env %s %s -e 'print(1)'"):format(variables, T.quote(T.program)))
+end
+
+T.test("copies that no MPI joins do not run the script, unless they are meant to be apart", function()
+  for _, count in ipairs{ "OMPI_COMM_WORLD_SIZE=3", "PMI_SIZE=3", "SLURM_STEP_NUM_TASKS=3",
+    "PMIX_RANK=2" } do
+    local status, output, errors = run_with(count .. " VISCOPAT_MPI_LIBRARY=absent.so")
+    T.equal(status .. output, "1")
+    T.contains(errors, count, "absent.so", "VISCOPAT_MPI=off")
+    T.equal(S.succeeded(run_with(count .. " VISCOPAT_MPI=off")), "1\n")
+  end
+end)
+
+T.test("a lone task needs no MPI", function()
+  for _, variables in ipairs{ "PMIX_RANK=0", "PMI_SIZE=1", "SLURM_NTASKS=3 SLURM_PROCID=0",
+    "SLURM_STEP_NUM_TASKS=1 PMIX_RANK=0", "SLURM_STEP_NUM_TASKS=3 SLURM_PTY_PORT=1",
+    "OMPI_COMM_WORLD_SIZE=1 SLURM_STEP_NUM_TASKS=3" } do
+    T.equal(table.concat({ run_with(variables .. " VISCOPAT_MPI_LIBRARY=absent.so") }, "|"),
+      "0|1\n|", variables)
+  end
+end)
+
+T.test("MPI is loaded outside mpirun only if another library needs it", function()
+  T.equal(T.read("/proc/self/maps"):find("libmpi") ~= nil,
+    S.succeeded(T.execute("ldd", T.program)):find("libmpi") ~= nil)
+end)
+
+if open_mpi and mpich then
+  T.test("a library that finds fewer ranks than its launcher began is refused", function()
+    local _, output, errors = T.execute("env", "UCX_TLS=self,posix", "FI_PROVIDER=shm",
+      "VISCOPAT_MPI_LIBRARY=libmpich.so.12", "timeout", "100", open_mpi("-e", "print(1)"))
+    T.equal(output, "")
+    T.contains(errors, "OMPI_COMM_WORLD_SIZE=3", "libmpich.so.12: it finds 1 rank,")
+  end)
+end
+
+local mpirun
+
+-- A test under each MPI that is installed.
+local function test(name, body)
+  for _, mpi in ipairs{ { "Open MPI", open_mpi }, { "MPICH", mpich } } do
+    mpirun = mpi[2]
+    if mpirun then
+      T.execute("sh", "-c", "rm -f *.h5 *.csv *.journal started ranks")
+      T.test(mpi[1] .. ": " .. name, body)
+    end
+  end
 end
 
 local function run_ranks(...)
@@ -35,9 +88,9 @@ local function ranks_used()
   return table.concat({ used[1] or "-", used[2] or "-", used[3] or "-" })
 end
 
-local RANK = 'os.getenv("OMPI_COMM_WORLD_RANK") or 0'
+local RANK = 'os.getenv("OMPI_COMM_WORLD_RANK") or os.getenv("PMI_RANK") or 0'
 
-T.test("ranks give the results of one machine, and the script runs once", function()
+test("ranks give the results of one machine, and the script runs once", function()
   T.write("helpers.lua", "local n = 4; return { scale = function(x) return n * x end }")
   S.script("spread.lua", [[
     note("started", "")
@@ -85,7 +138,7 @@ T.test("ranks give the results of one machine, and the script runs once", functi
   assert(not errors:find("alone") and not errors:find("previous"), errors)
 end)
 
-T.test("bad points on other ranks are recorded; what cannot be sent is left to rank 0", function()
+test("bad points on other ranks are recorded; what cannot be sent is left to rank 0", function()
   local output, errors = run_ranks(S.script("bad.lua", [[
     local results = vp.sweep{ over = { i = { 1, 2, 3, 4, 5 } }, timeout = 2, run = function(p)
       if p.i == 2 then os.execute("kill -9 " .. pid()) end
@@ -103,7 +156,7 @@ T.test("bad points on other ranks are recorded; what cannot be sent is left to r
   T.contains(errors, "rank 0 goes on alone")
 end)
 
-T.test("simulations spread over the ranks, beside a run of the script's own", function()
+test("simulations spread over the ranks, beside a run of the script's own", function()
   S.script("runs.lua", [[
     local model = vp.model{ law = vp.maxwell{},
       turnover = function(n, rho) return (n - rho) / 99 end }
@@ -132,7 +185,7 @@ T.test("simulations spread over the ranks, beside a run of the script's own", fu
   T.equal(S.run("info", "--script", "0.15.h5"), T.read(T.path("runs.lua")))
 end)
 
-T.test("a failed script ends every rank, with status 1", function()
+test("a failed script ends every rank, with status 1", function()
   local status, _, errors = T.execute("timeout", "100", mpirun("-e", "error('mistake')"))
   T.equal(status, 1)
   T.equal(select(2, errors:gsub("viscopat: [^\n]*mistake", "")), 1)
@@ -154,7 +207,7 @@ for name, stop in pairs{
   ["SIGTERM to mpirun"] = function(job) job.signal("TERM") end,
   ["kill -9 of a rank"] = function() os.execute("kill -9 " .. S.lines("pids")[4]) end,
 } do
-  T.test(name .. " leaves no process, and the job resumes", function()
+  test(name .. " leaves no process, and the job resumes", function()
     local expected = S.run("job.lua")
     S.remove("job.h5", "pids")
     local job <close> = S.start("env", "HANG=1", mpirun("job.lua"))

@@ -25,9 +25,7 @@ end
 
 ---Under mpirun only the first rank returns; the others serve its sweeps.
 local function join_ranks()
-  if os.getenv("OMPI_COMM_WORLD_SIZE") or os.getenv("PMIX_RANK") or os.getenv("PMI_SIZE") then
-    require("viscopat.sweep.ranks").join()
-  end
+  if require("viscopat.core.mpi").launcher() then require("viscopat.sweep.ranks").join() end
 end
 
 ---Lets a script require the files beside it, whichever folder it is run from.

@@ -8,6 +8,7 @@ local check = require "viscopat.check"
 local codec = require "viscopat.sweep.codec"
 local core = require "viscopat.core.worker"
 local host = require "viscopat.core.host"
+local launcher = require "viscopat.sweep.launcher"
 local mpi = require "viscopat.core.mpi"
 local pool = require "viscopat.sweep.pool"
 local relay = require "viscopat.sweep.relay"
@@ -98,16 +99,8 @@ end
 
 ---Joins the MPI job that started this process, if any. Returns on rank 0 only.
 function ranks.join()
-  local size = os.getenv("OMPI_COMM_WORLD_SIZE")
-  if os.getenv("VISCOPAT_MPI") == "off" or size == "1" then return end
-  if not size and not os.getenv("PMIX_RANK") then
-    if (tonumber(os.getenv("PMI_SIZE") or "") or 1) == 1 then return end
-    check.fail("several copies were started by an MPI other than Open MPI. Use Open MPI's mpirun "
-      .. "or srun --mpi=pmix, or set VISCOPAT_MPI=off if each copy is to run a script of its own")
-  end
-  local channel = assert(core.fork(relay.main))
-  local hello = codec.decode(channel:receive() or codec.encode{ error = "MPI did not start" })
-  if hello.error then check.fail("%s", hello.error) end
+  local channel, hello = launcher.connect()
+  if not channel then return end
   mpi.hide()
   job = setmetatable({ channel = channel, size = hello.size }, { __gc = finish })
   transfer.prepare()

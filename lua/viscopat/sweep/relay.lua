@@ -41,11 +41,15 @@ end
 
 ---Tells the parent { rank=, size= } or { error= }, then relays until the job finishes.
 ---@param channel any
-function relay.main(channel)
+---@param library string
+---@param mismatch fun(rank: integer, size: integer): string? why this is not the launcher's job
+function relay.main(channel, library, mismatch)
   host.defer_signals(true) -- for good: the parent decides when to stop
-  local began, world, rank, size = pcall(mpi.begin)
-  channel:send(codec.encode(began and { rank = rank, size = size } or { error = world }))
-  if not began then return end
+  local began, world, rank, size = pcall(mpi.begin, library)
+  local failure = not began and world or mismatch(rank, size)
+  if began and failure then world:finish() end
+  channel:send(codec.encode(failure and { error = failure } or { rank = rank, size = size }))
+  if failure then return end
   local channels, nap = { channel }, SHORTEST_NAP
   repeat
     local peer, message = world:receive()
