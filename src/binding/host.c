@@ -102,11 +102,37 @@ static int host_make_folder(lua_State *L) {
   return 1;
 }
 
+/* temporary() makes an empty file in TMPDIR, which os.tmpname ignores. Returns its full path. */
+static int host_temporary(lua_State *L) {
+  const char *folder = getenv("TMPDIR");
+  if (!folder || !*folder)
+    folder = "/tmp";
+  char full[PATH_MAX], path[PATH_MAX + 32];
+  int fd = -1;
+  if (realpath(folder, full)) {
+    (void)snprintf(path, sizeof path, "%s/viscopat-XXXXXX", full);
+    fd = mkstemp(path);
+  }
+  if (fd < 0)
+    vpl_error(L,
+              "cannot make a temporary file in %s: %s. Set TMPDIR to a folder that you can write",
+              folder, strerror(errno));
+  close(fd);
+  lua_pushstring(L, path);
+  return 1;
+}
+
 int vpl_open_host(lua_State *L) {
-  static const luaL_Reg functions[] = {
-      {"signal", host_signal}, {"defer_signals", host_defer_signals}, {"interrupt", vpl_interrupt},
-      {"clock", host_clock},   {"is_terminal", host_is_terminal},     {"columns", host_columns},
-      {"cores", host_cores},   {"make_folder", host_make_folder},     {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"signal", host_signal},
+                                       {"defer_signals", host_defer_signals},
+                                       {"interrupt", vpl_interrupt},
+                                       {"clock", host_clock},
+                                       {"is_terminal", host_is_terminal},
+                                       {"columns", host_columns},
+                                       {"cores", host_cores},
+                                       {"make_folder", host_make_folder},
+                                       {"temporary", host_temporary},
+                                       {NULL, NULL}};
   luaL_newlib(L, functions);
   lua_pushboolean(L, false);
   lua_setfield(L, -2, "resume");

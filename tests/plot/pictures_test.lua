@@ -72,7 +72,7 @@ end)
 T.test("titles, labels and file names stay text", function()
   for _, words in ipairs{ "`touch ran`", '"; system("touch ran"); "', "'; system('touch ran'); '",
     "$(touch ran) @macro", "u_x^2 {/Symbol a} ~b &c", "<b>&amp; &#x41;</b>",
-      "100% %s %n \\", "\\140",
+      "100% %s %n \\", "\\140", "(1) -7 =0,5 é2",
     "τ ρ₀ 细胞", "|touch ran" } do
     local file = words:gsub("/", "") .. ".svg"
     vp.plot.lines({ x = { 1, 2 }, y = { 1, 2 }, label = "l" .. words }, { file, "text.png" },
@@ -83,6 +83,22 @@ T.test("titles, labels and file names stay text", function()
   vp.plot.lines(LINE, "two\nlines.svg", { title = "one\n!touch ran\nEND\0\255" })
   T.contains(picture.texts("two\nlines.svg"), "\none\n!touch ran\nEND \u{FFFD}\n")
   T.equal(picture.exists("ran"), false)
+end)
+
+T.test("an escape has three digits, and no digit follows it", function()
+  -- gnuplot 6 reads three digits, and gnuplot 5 reads a fourth after a zero.
+  T.equal(require("viscopat.plot.text").quote("a(1é"), [["a\050\061\303\251"]])
+end)
+
+T.test("temporary files go to TMPDIR, and are removed", function()
+  local folder, draw = "it's `a` tmp", "vp.plot.lines({ x = { 1, 2 }, y = { 1, 2 } }, 'tmp.svg')"
+  local status, _, errors = T.execute("env", "TMPDIR=" .. folder, T.program, "-e", draw)
+  T.equal(status, 1)
+  T.contains(errors, folder, "TMPDIR")
+  T.execute("mkdir", folder)
+  T.equal(T.execute("env", "TMPDIR=" .. folder, T.program, "-e", draw), 0)
+  T.equal(picture.exists("tmp.svg"), true)
+  T.equal(T.execute("rmdir", folder), 0)
 end)
 
 T.test("the data file holds the exact numbers of each panel", function()

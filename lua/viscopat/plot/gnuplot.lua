@@ -1,6 +1,7 @@
 -- Runs gnuplot, and ffmpeg for movies. Both see only temporary files, so a picture's name never
 -- reaches a shell or either program, and a failure leaves an earlier picture as it was.
 local check = require "viscopat.check"
+local host = require "viscopat.core.host"
 local text = require "viscopat.plot.text"
 
 local gnuplot = {}
@@ -47,7 +48,7 @@ end
 ---A temporary file, open for writing, which is removed when its variable is closed.
 ---@return { path: string, file: file* }
 function gnuplot.temporary()
-  local path = os.tmpname()
+  local path = host.temporary()
   local file = assert(io.open(path, "wb"))
   return setmetatable({ path = path, file = file }, { __close = function()
     file:close()
