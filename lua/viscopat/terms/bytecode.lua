@@ -30,7 +30,9 @@ for name in ([[
   CLOSURE VARARG VARARGPREP EXTRAARG
 ]]):gmatch("%S+") do OPCODES[#OPCODES + 1] = name end
 
-local HEADER = "=c4 B B c6 B B B j n B"
+-- The signature, the version and the format; then sizes and samples of the machine's numbers.
+local HEADER = ("=c4 B B c6 B B B j n"):pack("\27Lua", 0x54, 0, "\x19\x93\r\n\x1a\n",
+  4, ("j"):packsize(), ("n"):packsize(), 0x5678, 370.5)
 local FALSE, TRUE, INTEGER, FLOAT, SHORT_STRING, LONG_STRING = 1, 17, 3, 19, 4, 20
 local ABSOLUTE_LINE = -128
 
@@ -127,8 +129,14 @@ end
 ---@param f function written in Lua
 ---@return Prototype
 function bytecode.read(f)
-  return setmetatable({ dump = string.dump(f), position = string.packsize(HEADER) + 1 }, Reader)
-    :prototype()
+  local dump = string.dump(f)
+  if dump:sub(1, #HEADER) ~= HEADER then
+    local version = dump:byte(5)
+    error(("viscopat reads only the compiled functions of standard Lua 5.4, and this Lua (%d.%d) "
+      .. "has another format; build it with Lua 5.4"):format(version >> 4, version & 15), 0)
+  end
+  -- One byte, the number of upvalues, lies between the header and the function.
+  return setmetatable({ dump = dump, position = #HEADER + 2 }, Reader):prototype()
 end
 
 return bytecode
