@@ -1,5 +1,6 @@
 /* The entry point of the Lua module. */
 #include "binding/binding.h"
+#include "binding/blas.h"
 #include "binding/embedded.h"
 
 #include <lualib.h>
@@ -43,6 +44,7 @@ static void check_libraries(lua_State *L) {
 int luaopen_viscopat(lua_State *L) {
   luaL_checkversion(L);
   check_libraries(L);
+  vpl_limit_own_blas();
   vpl_preload(L);
   const vpl_script *script = vpl_scripts;
   while (strcmp(script->name, "viscopat") != 0)

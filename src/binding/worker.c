@@ -4,6 +4,7 @@
  * that group when its parent dies, by whatever cause. It leaves by _exit only: the exit handlers
  * of HDF5 and Lua would write to the parent's files. */
 #include "binding/binding.h"
+#include "binding/blas.h"
 #include "binding/host.h"
 
 #include <errno.h>
@@ -191,6 +192,7 @@ static int worker_fork(lua_State *L) {
   if (child == 0) {
     close(ends[0]);
     detach(parent);
+    vpl_limit_blas(); /* it could wait for threads that were not forked */
     drop_channels(L);
     self->socket = ends[1];
     vpl_host *host = vpl_get_host(L);
