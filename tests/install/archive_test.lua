@@ -36,7 +36,10 @@ T.test("uninstall removes every file of ours, and no other", function()
   T.equal(shell("find other ! -type d | sort"), "other/bin/mine\nother/share/viscopat/mine\n")
 end)
 
-T.test("the Debian package's dependencies hold, and it installs and runs", function()
+-- A Debian package can depend only on Debian's libraries.
+local debian_test = tree.in_conda() and function(name) print("skip " .. name) end or T.test
+
+debian_test("the Debian package's dependencies hold, and it installs and runs", function()
   shell("%s deb && cp %s/build/*.deb package.deb", MAKE, SOURCE)
   local depends = shell("dpkg-deb --field package.deb Depends")
   T.contains(depends, "libsundials-ida", "libklu", "libhdf5", "liblua5.4", "libcminpack", "gnuplot")
@@ -47,7 +50,7 @@ end)
 
 shell("rm -r %s && mv 'stage/opt/my tools' moved", SOURCE)
 
-T.test("the package's program and module run the README's first script", function()
+debian_test("the package's program and module run the README's first script", function()
   shell("root/usr/bin/viscopat first.lua")
   shell([[LUA_CPATH="$(echo root/usr/lib/*/lua/5.4)/?.so" lua5.4 first.lua]])
   shell("test -f root/usr/share/viscopat/examples/demo.lua")
@@ -66,7 +69,8 @@ T.test("stock Lua loads the module, and gets the program's numbers", function()
     sim:run(vp.args{ t = 1 }.t)
     print(sim:time(), ("%a"):format(sim:field("n"):max()), vp.sweep{ over = { x = { 1, 2 } },
       run = function(p) return { y = 2 * p.x } end }[2].value.y)]])
-  T.equal(shell("LUA_CPATH='moved/lib/lua/5.4/?.so' lua5.4 numbers.lua t=5"),
+  local lua = tree.in_conda() and "lua" or "lua5.4"
+  T.equal(shell("LUA_CPATH='moved/lib/lua/5.4/?.so' %s numbers.lua t=5", lua),
     (shell("moved/bin/viscopat numbers.lua t=5")))
 end)
 

@@ -3,6 +3,7 @@ local T = require "harness"
 local tree = require "tree"
 
 tree.skip_if_sanitized("installing from a clone")
+if tree.in_conda() then return print("skip clang and LuaRocks, which use Debian's libraries") end
 
 local shell = tree.shell
 local VERSION = require("viscopat.core.host").version

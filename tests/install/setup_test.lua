@@ -51,7 +51,19 @@ end)
 
 T.test("plain make installs nothing, and the README's two commands do", function()
   for target, installs in pairs{ all = false, check = false, demo = true, test = true } do
-    local plan = tree.shell("make -n -C %s BUILD=$PWD/build %s", T.quote(T.root), target)
-    T.equal(plan:find("\nscripts/setup.sh") ~= nil, installs, target)
+    local plan = tree.shell("make -n -C %s BUILD=$PWD/build PREFIXES= %s", T.quote(T.root), target)
+    T.equal(plan:find("\n *scripts/setup.sh") ~= nil, installs, target)
   end
+end)
+
+T.test("make demo installs nothing if the prefixes give what is needed", function()
+  tree.shell("mkdir -p tree/scripts && cp -r %s/{Makefile,src} tree && cp -r %s/scripts/build "
+    .. "tree/scripts", T.quote(T.root), T.quote(T.root))
+  tree.shell("chmod +x %s", T.quote(T.write("tree/scripts/setup.sh", "echo asked; exit 1")))
+  local function demo(variables)
+    return (tree.shell('make -s -C tree demo AGAIN=true PROGRAM="echo ran" '
+      .. 'PREFIXES="${CONDA_PREFIX:-} $PWD" %s', variables))
+  end
+  assert(demo(""):find("^ran"))
+  assert(demo("KLU_LIBS=-labsent"):find("^asked\nran"))
 end)

@@ -90,6 +90,16 @@ T.test("an escape has three digits, and no digit follows it", function()
   T.equal(require("viscopat.plot.text").quote("a(1é"), [["a\050\061\303\251"]])
 end)
 
+T.test("commands of any length reach gnuplot whole", function()
+  local series = {}
+  for i = 1, 60 do series[i] = { x = { 1, 2 }, y = { i, i } } end
+  for shift = 0, 3 do -- a line is continued at each place within an escape
+    local title = ("a"):rep(shift + 1) .. ("é1"):rep(300)
+    vp.plot.lines(series, "long.svg", { title = title })
+    T.contains(picture.texts("long.svg"), "\n" .. title .. "\n")
+  end
+end)
+
 T.test("temporary files go to TMPDIR, and are removed", function()
   local folder, draw = "it's `a` tmp", "vp.plot.lines({ x = { 1, 2 }, y = { 1, 2 } }, 'tmp.svg')"
   local status, _, errors = T.execute("env", "TMPDIR=" .. folder, T.program, "-e", draw)

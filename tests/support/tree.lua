@@ -60,6 +60,12 @@ function tree.first_script()
   error("the README has no script")
 end
 
+-- Whether the program under test uses the libraries of the active conda environment.
+function tree.in_conda()
+  local prefix = os.getenv("CONDA_PREFIX")
+  return prefix ~= nil and T.read("/proc/self/maps"):find(prefix .. "/lib/", 1, true) ~= nil
+end
+
 -- The tests that make builds of their own have nothing more to show under the sanitizers.
 function tree.skip_if_sanitized(name)
   if os.getenv("VISCOPAT_SANITIZED") then

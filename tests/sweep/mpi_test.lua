@@ -2,12 +2,12 @@
 local T = require "harness"
 local S = dofile(T.root .. "/tests/sweep/support.lua")
 
--- Three ranks on this machine, through shared memory and loopback only. They may outnumber the
+-- Three ranks on this machine, through shared memory. They may outnumber the
 -- cores, so one that waits must yield.
 local OPTIONS = {
   ["Open MPI"] = "-n 3 --host localhost:3 --allow-run-as-root --bind-to none --mca pml ob1 "
-    .. "--mca btl self,vader --mca oob_tcp_if_include lo "
-    .. "--mca btl_vader_single_copy_mechanism none --mca mpi_yield_when_idle 1",
+    .. "--mca btl self,vader --mca btl_vader_single_copy_mechanism none "
+    .. "--mca mpi_yield_when_idle 1",
   HYDRA = "-n 3 -launcher fork -hosts 127.0.0.1 -iface lo -genv UCX_TLS self,posix "
     .. "-genv FI_PROVIDER shm",
 }
@@ -15,9 +15,13 @@ local OPTIONS = {
 -- The words that start the program under the first of these launchers that is of this kind.
 local function find_launcher(kind, ...)
   for _, name in ipairs{ ... } do
-    if select(2, T.execute(name, "--version")):gsub("OpenRTE", "Open MPI"):find(kind) then
+    local version = select(2, T.execute(name, "--version")):gsub("OpenRTE", "Open MPI")
+    if version:find(kind) then
+      -- Open MPI 5 does not start with loopback as its only interface.
+      local options = OPTIONS[kind]
+        .. (version:find("Open MPI%) [34]") and " --mca oob_tcp_if_include lo" or "")
       return function(...)
-        return "sh", "-c", ('exec %s %s "$@"'):format(name, OPTIONS[kind]), "sh", T.program, ...
+        return "sh", "-c", ('exec %s %s "$@"'):format(name, options), "sh", T.program, ...
       end
     end
   end

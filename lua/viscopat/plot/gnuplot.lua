@@ -7,6 +7,7 @@ local text = require "viscopat.plot.text"
 local gnuplot = {}
 
 local NOT_FOUND = 127 -- the shell's status for a missing program
+local LONGEST_LINE = 200
 local FRAMES = "-nostdin -v error -y -f image2pipe -c:v png -framerate %g -i %s"
 local ENCODINGS = {
   gif = "-vf 'split[a][b];[a]palettegen[p];[b][p]paletteuse=dither=none' -f gif",
@@ -80,6 +81,19 @@ local function terminal(format, width, height, options)
     words[format])
 end
 
+---Continues long lines with backslashes. gnuplot 6.0.5 takes a line of over 1024 bytes for two.
+---@param commands string
+---@return string
+local function fold(commands)
+  if #commands <= LONGEST_LINE then return commands end
+  return (commands:gsub("[^\n]+", function(line)
+    if #line <= LONGEST_LINE then return nil end
+    local pieces = {}
+    for at = 1, #line, LONGEST_LINE do pieces[#pieces + 1] = line:sub(at, at + LONGEST_LINE - 1) end
+    return table.concat(pieces, "\\\n")
+  end))
+end
+
 ---@class Script gnuplot's commands, and the images that they draw
 ---@field write fun(format: string, ...: any) adds a command
 ---@field image fun(values: number[]): string stores values, and returns the words that read them
@@ -98,7 +112,9 @@ function gnuplot.render(format, page, options, output)
   local function written(done, message)
     if not done then check.fail("cannot write gnuplot's input: %s", message) end
   end
-  script.write = function(command, ...) written(commands.file:write(command:format(...), "\n")) end
+  script.write = function(command, ...)
+    written(commands.file:write(fold(command:format(...)), "\n"))
+  end
   script.image = function(values)
     local start = images.file:seek()
     for first = 1, #values, 200 do
