@@ -129,7 +129,8 @@ local function fit(options)
     check.fail("vp.fit: give either law = function(p) ... end with start, or prony = terms")
   end
   read_parameters(options)
-  local data = Data.new(options)
+  local data = Data.new(options, options.law and #check.keys(options.start)
+    or 2 * (options.prony == "auto" and 1 or options.prony) + 1 - #check.keys(options.fixed))
   local problem, trial, names = (options.law and fit_script or fit_prony)(data, options)
   if trial.cost == math.huge then
     check.fail("vp.fit: the law's response is not finite at these points; check that it carries "

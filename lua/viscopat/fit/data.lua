@@ -104,8 +104,10 @@ local function choose_rows(data, columns, window, skip)
         check.fail("vp.fit: t must not decrease in a history, but t[%d] = %g follows %g", row,
           x[row], x[last])
       elseif not strain and x[row] < 0 then
-        check.fail("vp.fit: %s[%d] = %g is negative; window = { 0, math.huge } leaves it out",
-          data.axis, row, x[row])
+        local remedy = x:map(function(v) return v > 0 and v <= window[2] and 1 or 0 end):sum() == 0
+          and "check its sign" or ("window = { 0, %s } leaves it out"):format(
+            window[2] < math.huge and check.exact(window[2]) or "math.huge")
+        check.fail("vp.fit: %s[%d] = %g is negative; %s", data.axis, row, x[row], remedy)
       end
       rows[#rows + 1] = row
     end
@@ -113,30 +115,55 @@ local function choose_rows(data, columns, window, skip)
   return rows
 end
 
----Refuses negative values, and names the window that holds the most points between them.
+---The window that holds the most values above 0, and none below it in any channel. The rows may be
+---in any order, and several may share a time.
 ---@param data FitData
----@param name string
----@param column viscopat.Array
+---@param columns table<string, viscopat.Array>
 ---@param rows integer[]
-local function refuse_negative(data, name, column, rows)
-  local count, last, first, from, to = 0, nil, 1, 1, 0
+---@return { from: number?, to: number?, points: integer }
+local function cleanest_window(data, columns, rows)
+  local points, places = {}, {}
   for i, row in ipairs(rows) do
-    if column[row] < 0 then
-      count, last, first = count + 1, i, i + 1
-    elseif i - first > to - from then
-      from, to = first, i
+    local x = data.x[i]
+    if not points[x] then places[#places + 1], points[x] = x, 0 end
+    for _, name in ipairs(data.channels) do
+      local value = columns[name][row]
+      points[x] = points[x] + (value < 0 and -math.huge or value > 0 and 1 or 0)
     end
   end
-  if not last then return end
-  local remedy = "check their sign"
-  if to > from then
-    local a, b = data.x[from], data.x[to]
-    remedy = ('give misfit = "absolute", with window = { %s, %s } to leave out the noisy part')
-      :format(check.exact(math.min(a, b)), check.exact(math.max(a, b)))
+  table.sort(places)
+  local best, from, count = { points = 0 }, nil, 0
+  for _, x in ipairs(places) do
+    if points[x] < 0 then from, count = nil, 0 else from, count = from or x, count + points[x] end
+    if count > best.points and x > from then best = { from = from, to = x, points = count } end
   end
-  check.fail("vp.fit: %s has %d negative %s, the last in row %d (%s = %g), where a relative "
-    .. "misfit has no meaning; %s", name, count, count == 1 and "value" or "values", rows[last],
-    data.axis, data.x[last], remedy)
+  return best
+end
+
+---Refuses negative values, and names a window between them if one holds enough points for the fit.
+---@param data FitData
+---@param columns table<string, viscopat.Array>
+---@param rows integer[]
+---@param unknowns integer
+local function refuse_negative(data, columns, rows, unknowns)
+  for _, name in ipairs(data.channels) do
+    local count, last, positive = 0, nil, false
+    for i, row in ipairs(rows) do
+      if columns[name][row] < 0 then count, last = count + 1, i end
+      positive = positive or columns[name][row] > 0
+    end
+    if last then
+      local window = cleanest_window(data, columns, rows)
+      local remedy = positive and 'give misfit = "absolute"' or "check their sign"
+      if window.points > unknowns then
+        remedy = ("%s, with window = { %s, %s } to leave out the noisy part"):format(remedy,
+          check.exact(window.from), check.exact(window.to))
+      end
+      check.fail("vp.fit: %s has %d negative %s, the last in row %d (%s = %g), where a relative "
+        .. "misfit has no meaning; %s", name, count, count == 1 and "value" or "values", rows[last],
+        data.axis, data.x[last], remedy)
+    end
+  end
 end
 
 ---Fills in the measured values and their weights.
@@ -149,7 +176,6 @@ local function weigh(data, columns, rows, from, skip)
   local size, largest = #rows * #data.channels, 0
   data.measured, data.weight, data.points = arrays.zeros(size), arrays.zeros(size), 0
   for c, name in ipairs(data.channels) do
-    if data.relative then refuse_negative(data, name, columns[name], rows) end
     for i, row in ipairs(rows) do
       local value, at = columns[name][row], (c - 1) * #rows + i
       if data.x[i] >= from then
@@ -213,8 +239,9 @@ local function pick(column, rows)
 end
 
 ---@param options table those of vp.fit
+---@param unknowns integer the fewest parameters that will be fitted
 ---@return FitData
-function Data.new(options)
+function Data.new(options, unknowns)
   local kind, channels, columns = read_columns(options)
   local data = setmetatable({ kind = kind, channels = channels, axis = columns.t and "t" or "omega",
     relative = kind ~= "history" and options.misfit ~= "absolute" }, Data)
@@ -229,6 +256,7 @@ function Data.new(options)
   end
   data.x = pick(columns[data.axis], rows)
   data.strain = columns.strain and pick(columns.strain, rows)
+  if data.relative then refuse_negative(data, columns, rows, unknowns) end
   weigh(data, columns, rows, window[1], skip)
   data.notes, data.skipped = report()
   survey(data)

@@ -17,6 +17,12 @@ local PATIENCE = 2
 -- The factor by which it lets the residual rise, to be rid of a term that is not determined.
 local SACRIFICE = 1.25
 
+-- Computed or smoothed data have next to no noise, so the criterion would reward every term. Once
+-- the residual is FINE, far below any instrument's, a further term must divide it by LEAP, as the
+-- last term of an exact series does. A residual up to FAIR is a price worth paying for a series
+-- that is determined.
+local FINE, LEAP, FAIR = 2e-5, 10, 1e-3
+
 ---@param terms integer
 ---@return string[]
 function prony.names(terms)
@@ -184,7 +190,7 @@ end
 
 ---@alias Rung { problem: FitProblem, trial: Trial }
 
----Fits ever longer series: up to `wanted` terms, or else until the Bayesian criterion rises.
+---Fits ever longer series: up to `wanted` terms, or else until more terms do not pay.
 ---@param data FitData
 ---@param wanted integer?
 ---@param options table
@@ -197,7 +203,11 @@ local function climb(data, wanted, options)
   for terms = 1, limit do
     local problem = pose(data, terms, options)
     local trial = fit_length(problem, terms, terms > 1 and rungs[terms - 1].trial or nil, options)
-    local bic = problem:criteria(trial)
+    local bic, before = problem:criteria(trial), terms > 1 and rungs[terms - 1].trial.cost
+    if not wanted and before and before < data.points * FINE ^ 2
+      and trial.cost * LEAP ^ 2 >= before then
+      break
+    end
     rungs[terms] = { problem = problem, trial = trial }
     if bic < least then best, least = terms, bic end
     if not wanted and terms >= best + PATIENCE then break end
@@ -231,10 +241,11 @@ end
 ---@return Trial
 local function choose_length(data, options)
   local rungs, best = climb(data, nil, options)
+  local bearable = math.max(SACRIFICE ^ 2 * rungs[best].trial.cost, data.points * FAIR ^ 2)
   for terms = best, 1, -1 do
-    if rungs[terms].trial.cost > SACRIFICE ^ 2 * rungs[best].trial.cost then break end
+    if rungs[terms].trial.cost > bearable then break end
     local problem, trial = finish(rungs[terms])
-    if determines_terms(problem, trial) then return problem, trial end
+    if trial.converged and determines_terms(problem, trial) then return problem, trial end
   end
   return finish(rungs[best])
 end
