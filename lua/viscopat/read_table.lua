@@ -1,5 +1,6 @@
--- vp.read_table: measured data, as instruments and spreadsheets save it.
+-- vp.read_table and vp.read_tables: measured data, as instruments and spreadsheets save it.
 local arrays = require "viscopat.core.array"
+local blocks = require "viscopat.read_table.blocks"
 local check = require "viscopat.check"
 local columns = require "viscopat.read_table.columns"
 local layouts = require "viscopat.read_table.layout"
@@ -25,7 +26,8 @@ local read_options = check.optional(check.fields{
   end),
   header = check.optional(function(value, name)
     if value == true then check.reject(value, name, "the number of its line, or false for none") end
-    return value and line_number(value, name)
+    if type(value) == "table" then return check.list(line_number)(value, name) end
+    return value and { line_number(value, name) }
   end),
   skip = check.optional(check.integer{ min = 0 }, 0),
   last = check.optional(line_number),
@@ -75,21 +77,23 @@ end
 local function find_width(layout)
   local spaced = layout.options.delimiter == " "
   local width, used = layout.header and #layout.header or layout.width, 0
+  if layout.header and layout.header.parted then width = math.min(width, layout.width) end
   for _, row in ipairs(layout.data) do
     local filled = #row
     while row[filled] == "" do filled = filled - 1 end
     local stray = #row < width and (spaced or row == layout.data[1] and not layout.header)
     if filled > width or stray then
+      local remedy = row ~= layout.data[1] and ", or end the table with last = " .. row.line - 1
+        or not layout.header and ", or start below it with skip = " .. row.line
       layout.source:fail(row.line, "there are %d cells, but the table has %d columns; mend the "
-        .. "line, or leave it out with skip = %d or last = %d; or say what parts the cells, as in "
-        .. 'delimiter = "\\t"', #row, width, row.line, row.line - 1)
+        .. 'line, or put # before it%s; or say what parts the cells, as in delimiter = "\\t"', #row,
+        width, layout.alone and remedy or "")
     end
     used = math.max(used, filled)
   end
   while width > used and (layout.header and layout.header[width] or "") == "" do
     width = width - 1
   end
-  rows.limit_cells(layout.source, width * #layout.data)
   return width
 end
 
@@ -100,17 +104,31 @@ end
 local function columns_are_names(layout, headings)
   local wanted = layout.options.columns
   if not wanted or layout.options.names then return false end
+  local matched = 0
   for _, name in ipairs(wanted) do
-    if type(name) ~= "string" or #names.matching(headings, name) > 0 then return false end
+    if type(name) ~= "string" then return false end
+    matched = matched + math.min(#names.matching(headings, name), 1)
   end
+  if matched == #wanted or matched > 0 and not layout.header.inferred then return false end
   if not layout.header then return true end
   if #wanted ~= #headings then return false end
   for position, name in ipairs(wanted) do -- as "t" would, in second place under "Time", "Stress"
     if names.abbreviates_other(headings, name, position) then return false end
   end
-  layout.source:note('the header has none of the names in `columns`, so "%s" are taken to be "%s"',
+  layout.source:note('the header lacks the names in `columns`, so "%s" are taken to be "%s"',
     table.concat(headings, '", "'), table.concat(wanted, '", "'))
   return true
+end
+
+---Says so if the header was not split as the data are, or has headings to spare.
+---@param layout Layout
+---@param width integer
+local function note_header(layout, width)
+  local header = layout.header
+  if not (header and header.parted) then return end
+  local spare = table.concat(header, '", "', width + 1)
+  layout.source:note('line %d: taken for the header, with %s between the headings%s', header.line,
+    header.parted, spare ~= "" and ('; there is no column for "%s"'):format(spare) or "")
 end
 
 ---@param layout Layout
@@ -125,6 +143,7 @@ local function label(layout, width)
     units[j] = unit ~= "" and (names.unbracketed(unit) or unit)
       or select(2, names.split_unit(headings[j])) or ""
   end
+  note_header(layout, width)
   if layout.units then
     layout.source:note('line %d: units, kept as "%s"', layout.units.line,
       table.concat(units, '", "'))
@@ -157,14 +176,15 @@ local function choose_columns(layout, headings)
 end
 
 ---@param layout Layout
+---@param surveys Survey[] one for each column
+---@param file_mark string? the decimal mark, if the whole file shows just one
 ---@return viscopat.Table
-local function assemble(layout)
-  local source, surveys, gaps, gap_lines = layout.source, {}, {}, {}
-  local headings, units = label(layout, find_width(layout))
+local function assemble(layout, surveys, file_mark)
+  local source, gaps, gap_lines = layout.source, {}, {}
+  local headings, units = label(layout, #surveys)
   local data = { file = source.path, names = {}, units = {}, rows = #layout.data,
     lines = arrays.zeros(#layout.data), preamble = layout.preamble, notes = source.notes }
-  for j = 1, #headings do surveys[j] = columns.survey(layout, j) end
-  local mark = columns.common_mark(surveys)
+  local mark = file_mark or columns.common_mark(surveys)
   for i, j in ipairs(choose_columns(layout, headings)) do
     data[i] = columns.read(layout, surveys[j], mark, gaps)
     data.names[i], data.units[i] = headings[j], units[j]
@@ -177,18 +197,71 @@ local function assemble(layout)
   return result.new(data)
 end
 
----Reads a table of numbers from a text file. Its columns go by name or by position.
----@param file string
----@param options? table columns, names, delimiter, decimal, encoding, header, skip, last, missing
----and quiet
----@return viscopat.Table
-local function read_table(file, options)
-  check.path(file, "vp.read_table: the file")
-  options = read_options(options, "vp.read_table")
-  if options.columns and #options.columns == 0 then
-    check.fail("vp.read_table: columns is empty; leave it out to read every column")
+---@param found Layout[]
+---@return viscopat.Table[]
+local function assemble_all(found)
+  local surveys, all, cells, tables, said = {}, {}, 0, {}, {}
+  for i, layout in ipairs(found) do
+    local width = find_width(layout)
+    surveys[i], cells = {}, cells + width * #layout.data
+    rows.limit_cells(layout.source, cells)
+    for j = 1, width do surveys[i][j] = columns.survey(layout, j) end
+    table.move(surveys[i], 1, width, #all + 1, all)
   end
-  local source = sources.open(file, options.encoding)
+  local mark = columns.common_mark(all)
+  for i, layout in ipairs(found) do tables[i] = assemble(layout, surveys[i], mark) end
+  for _, data in ipairs(found[1].options.quiet and {} or tables) do
+    for _, note in ipairs(data.notes) do
+      if not said[note] then progress.notice(("%s: %s"):format(data.file, note)) end
+      said[note] = true
+    end
+  end
+  return tables
+end
+
+---@param source Source
+---@param found Block[]
+---@param options table
+local function refuse_several(source, found, options)
+  local second, starts = found[2], {}
+  for i = 1, math.min(#found, 5) do starts[i] = found[i].rows[found[i].start].line end
+  local remedy = ("for the first alone, give last = %d"):format(second.rows[1].line - 1)
+  if second.start == 2 and #second.rows[1] == 1 and #second.usual == 1 then
+    remedy = ("%s; if this line stands for no value, give %s"):format(remedy,
+      columns.missing_option({ options = options }, { second.rows[1] }, { 1 }))
+  end
+  source:fail(second.rows[1].line, "a second table begins here; the file has %d, with numbers from "
+    .. "lines %s%s; vp.read_tables returns them all; %s", #found, table.concat(starts, ", "),
+    #found > #starts and ", ..." or "", remedy)
+end
+
+---@param source Source
+---@param all Row[]
+---@param lines integer[] those that the script called headers
+---@return table<integer, boolean>
+local function named_headers(source, all, lines)
+  local filled, named = {}, {}
+  for _, row in ipairs(lines[1] and all or {}) do filled[row.line] = true end
+  for _, line in ipairs(lines) do
+    if not filled[line] then
+      source:fail(line, "header names this line, but there is nothing on it")
+    end
+    named[line] = true
+  end
+  return named
+end
+
+---@param file any
+---@param options any
+---@param caller "vp.read_table"|"vp.read_tables"
+---@return viscopat.Table[]
+local function read(file, options, caller)
+  check.path(file, caller .. ": the file")
+  options = read_options(options, caller)
+  if options.columns and #options.columns == 0 then
+    check.fail("%s: columns is empty; leave it out to read every column", caller)
+  end
+  local source, single = sources.open(file, options.encoding, caller), caller == "vp.read_table"
   choose_lines(source, options)
   if not options.delimiter then
     options.delimiter = rows.find_delimiter(source.lines, options.decimal)
@@ -197,11 +270,33 @@ local function read_table(file, options)
       options.delimiter = settle_commas(source)
     end
   end
-  local data = assemble(layouts.find(source, rows.read(source, options.delimiter), options))
-  for _, note in ipairs(options.quiet and {} or data.notes) do
-    progress.notice(("%s: %s"):format(file, note))
+  local all = rows.read(source, options.delimiter)
+  options.headers = named_headers(source, all, options.header or {})
+  local found = blocks.find(all, options, single and options.header and options.header[1] or 0)
+  if #found == 0 then
+    source:fail(nil, "has no rows of numbers%s; if it should, say what separates the cells, as in "
+      .. 'delimiter = ";", and keep units out of them',
+      options.header and " below its header" or "")
   end
-  return data
+  if single and found[2] then refuse_several(source, found, options) end
+  return assemble_all(layouts.find(source, found, options))
 end
 
-return { read_table = read_table }
+---Reads a table of numbers from a text file. Its columns go by name or by position.
+---@param file string
+---@param options? table columns, names, delimiter, decimal, encoding, header, skip, last, missing
+---and quiet
+---@return viscopat.Table
+local function read_table(file, options)
+  return read(file, options, "vp.read_table")[1]
+end
+
+---Reads every table of a file, such as the intervals of one test.
+---@param file string
+---@param options? table those of vp.read_table
+---@return viscopat.Table[]
+local function read_tables(file, options)
+  return read(file, options, "vp.read_tables")
+end
+
+return { read_table = read_table, read_tables = read_tables }

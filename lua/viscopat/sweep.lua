@@ -76,7 +76,7 @@ end
 ---order, the last varying fastest
 local function sweep(options)
   options = read_options(options, "vp.sweep")
-  return listing(options.over, run_and_record(options))
+  return listing.new(options.over, run_and_record(options))
 end
 
 return { sweep = sweep }

@@ -130,7 +130,7 @@ function vp.open(file) end
 
 ---Calls `run` at every point of the product of the lists in `over`, in parallel.
 ---@param options viscopat.SweepOptions
----@return viscopat.SweepResult[] results names in alphabetical order, the last varying fastest
+---@return viscopat.SweepResults results names in alphabetical order, the last varying fastest
 function vp.sweep(options) end
 
 ---Reads a table of numbers from a text file, as instruments and spreadsheets save them.
@@ -138,6 +138,18 @@ function vp.sweep(options) end
 ---@param options? viscopat.TableOptions
 ---@return viscopat.Table
 function vp.read_table(file, options) end
+
+---Reads every table of a file, such as the intervals of one test.
+---@param file string
+---@param options? viscopat.TableOptions
+---@return viscopat.Table[]
+function vp.read_tables(file, options) end
+
+---Writes named columns, a list of rows or a sweep's results as a file for spreadsheets.
+---@param file string ends in .csv, .tsv or .txt
+---@param data table
+---@param options? viscopat.WriteOptions
+function vp.write_table(file, data, options) end
 
 ---Fits a law or a Prony series to relaxation, creep, a frequency sweep or a history.
 ---@param options viscopat.FitOptions

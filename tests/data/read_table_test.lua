@@ -189,7 +189,7 @@ T.test("no row is dropped in silence", function()
   refused("t,G\n0.5,1\n1.5,2,9\n2.5,3\n", nil, "line 3", "3 cells")
   refused("t G H\n0.5 1 2\n1.5 2\n2.5 3 4\n", nil, "line 3", "2 cells")
   local twice = "t,G\n0.5,1\n1.5,2\n\nt,G\n2.5,3\n3.5,4\n4.5,5\n"
-  refused(twice, nil, "line 5", "last = 4", "skip = 4")
+  refused(twice, nil, "line 5", "last = 4", "vp.read_tables")
   T.equal(read(twice, { last = 4 }).rows, 2)
   T.equal(read(twice, { skip = 4 }).t[1], 2.5)
 end)

@@ -1,6 +1,6 @@
 -- viscopat plot FILE [PICTURE]: a run's last frame or its movie, or a sweep's results.
 local sweep_info = require "viscopat.sweep.info"
-local sweep_panels = require "viscopat.plot.sweep"
+local sweep_panels = require("viscopat.plot.sweep").of_file
 local vp = require "viscopat"
 
 local USAGE = "usage: viscopat plot FILE [PICTURE]\n"

@@ -2,8 +2,10 @@
 local cell = {}
 
 local MISSING = {}
-for word in ("nan -nan +nan na n/a n.a. #n/a null none - -- --- ? #div/0! #value! #num! #ref!")
-  :gmatch("%S+") do
+for word in ([[
+  nan -nan +nan nan(ind) -nan(ind) 1.#qnan -1.#qnan 1.#ind -1.#ind na n/a n.a. null none - -- --- ?
+  #n/a #div/0! #value! #num! #ref! #name? #null!
+]]):gmatch("%S+") do
   MISSING[word] = true
 end
 MISSING[""], MISSING["\u{2013}"], MISSING["\u{2014}"] = true, true, true
@@ -49,7 +51,9 @@ end
 function cell.kind(text, missing)
   if not text or missing and missing[text] then return "missing" end
   if cell.number(text, ".") or cell.number(text, ",") then return "number" end
-  return MISSING[text:lower()] and "missing" or "text"
+  -- Instruments write stars, and spreadsheets hashes, for a value that they cannot show.
+  return (MISSING[text:lower()] or text:find("^%*%*%*+$") or text:find("^###+$")) and "missing"
+    or "text"
 end
 
 ---@param text string

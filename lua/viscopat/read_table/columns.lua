@@ -106,24 +106,43 @@ local function decimal_mark(layout, survey, common)
   return mark
 end
 
+local MOST_WORDS = 8
+
+---The option that makes missing values of the text in these rows' columns of numbers.
+---@param layout Layout
+---@param rows Row[]
+---@param positions integer[]
+---@return string
+function columns.missing_option(layout, rows, positions)
+  local words = check.keys(layout.options.missing or {})
+  local seen, most = setmetatable({}, { __index = layout.options.missing }), #words + MOST_WORDS
+  for _, row in ipairs(rows) do
+    for _, j in ipairs(positions) do
+      if #words < most and cell.kind(row[j], seen) == "text" then
+        words[#words + 1], seen[row[j]] = row[j], true
+      end
+    end
+  end
+  for i, word in ipairs(words) do words[i] = check.show(word) end
+  return ("missing = { %s }"):format(table.concat(words, ", "))
+end
+
 ---@param layout Layout
 ---@param survey Survey
 local function refuse_text(layout, survey)
-  local row, numbers = survey.text, 0
-  for _, j in ipairs(layout.numeric) do
-    numbers = numbers + (cell.kind(row[j]) == "number" and 1 or 0)
-  end
-  local text = check.show(row[survey.position])
-  local remedy = ("if it stands for no value, give missing = { %s }; to leave the column out, list "
-    .. "the others in columns = { ... }"):format(text)
+  local row, remedies = survey.text, {}
   if row == layout.data[1] then
-    remedy = ("if this line is the header, give header = %d; if it is not data, skip = %d; %s")
-      :format(row.line, row.line, remedy)
-  elseif numbers == 0 or row == layout.data[#layout.data] then
-    remedy = ("if the table ends before this line, give last = %d; if another begins here, skip = "
-      .. "%d; %s"):format(row.line - 1, row.line - 1, remedy)
+    remedies[1] = "if this line is the header, give " .. layout:header_option(row.line)
+    remedies[2] = layout.alone and not layout.header and "if it is not data, skip = " .. row.line
+      or nil
+  elseif row == layout.data[#layout.data] and layout.alone then
+    remedies[1] = "if the table ends before this line, give last = " .. row.line - 1
   end
-  layout.source:fail(row.line, "%s in %s is not a number; %s", text, survey.label, remedy)
+  remedies[#remedies + 1] = ("if it stands for no value, give %s; to leave the column out, list "
+    .. "the others in columns = { ... }"):format(columns.missing_option(layout, layout.data,
+    { survey.position, table.unpack(layout.numeric) }))
+  layout.source:fail(row.line, "%s in %s is not a number; %s", check.show(row[survey.position]),
+    survey.label, table.concat(remedies, "; "))
 end
 
 ---@param layout Layout

@@ -1,11 +1,10 @@
--- Tells a file's rows apart: the preamble, the header, the units, the data and a footer.
+-- Tells a block's rows apart: the preamble, the header, the units, the data and a footer.
 --
 -- The commonest arrangement of numbers in a row marks the data. The rest is read upwards from it.
+local blocks = require "viscopat.read_table.blocks"
 local cell = require "viscopat.read_table.cell"
+local header = require "viscopat.read_table.header"
 local names = require "viscopat.read_table.names"
-local split = require("viscopat.read_table.rows").split
-
-local SAMPLE = 1000
 
 ---@class Layout
 ---@field source Source
@@ -13,35 +12,14 @@ local SAMPLE = 1000
 ---@field options table
 ---@field numeric integer[] the columns in which a usual row has numbers
 ---@field width integer the cells of a usual row
+---@field labelled boolean whether a usual row begins like a setting
+---@field alone boolean whether it is the file's only table
 ---@field data Row[]
----@field header Row?
----@field units Row?
+---@field header Headings?
+---@field units Headings?
 ---@field preamble string[]
 local Layout = {}
 Layout.__index = Layout
-
----Rows with several numbers weigh more, since a preamble may hold many lines with one each.
-function Layout:find_usual_row()
-  local weights, heaviest, candidates = {}, 0, {}
-  for _, row in ipairs(self.rows) do
-    if not row.comment and table.concat(row):find("%d") then candidates[#candidates + 1] = row end
-  end
-  for i = 1, #candidates, #candidates // SAMPLE + 1 do
-    local row, numeric = candidates[i], {}
-    for j, text in ipairs(row) do
-      if cell.kind(text, self.options.missing) == "number" then numeric[#numeric + 1] = j end
-    end
-    local pattern = table.concat(numeric, ",") .. ":" .. #row
-    weights[pattern] = (weights[pattern] or 0) + (#numeric > 1 and 8 + #numeric or #numeric)
-    if #numeric > 0 and weights[pattern] >= heaviest then
-      heaviest, self.numeric, self.width = weights[pattern], numeric, #row
-    end
-  end
-  if not self.numeric then
-    self.source:fail(nil, "has no rows of numbers; if it should, say what separates the cells, as "
-      .. 'in delimiter = ";", and keep units out of them')
-  end
-end
 
 ---How many of a row's cells in the numeric columns are of each kind.
 ---@param row Row
@@ -55,31 +33,38 @@ function Layout:census(row)
   return count
 end
 
----Whether most of a row's cells over the numbers are units; the first, usually time, breaks a tie.
+---Whether most of a row's cells over the numbers are units, or one can be nothing else. The first,
+---usually time, breaks a tie. C and F count for little, since they are headings too.
 ---@param row Row?
 ---@return boolean
+---@return boolean? certain
 function Layout:is_units(row)
   if not row then return false end
-  local balance, dashes, worded = 0, 0, false
+  local balance, worded, certain, all, dashes = 0, false, false, true, nil
   for i, j in ipairs(self.numeric) do
     local text, weight = row[j] or "", i == 1 and 1.5 or 1
-    if names.is_unit(text) then
-      balance, dashes = balance + weight, dashes + (text == "-" and 1 or 0)
+    if text ~= "" then dashes = text == "-" and dashes ~= false end
+    if text == "C" or text == "F" then
+      balance, worded = balance + 0.5, true
+    elseif names.is_unit(text) then
+      balance = balance + weight
       worded = worded or text ~= "1" and text ~= "-"
+      certain = certain or names.is_only_unit(text)
     elseif cell.kind(text) == "number" or text:lower() == "nan" then
       return false
     elseif text ~= "" then
-      balance = balance - weight
+      balance, all = balance - weight, false
     end
   end
-  return worded and balance > 0 or dashes == #self.numeric
+  return certain or worded and balance > 0 or dashes == true, certain or worded and all
 end
 
 ---Whether a row next to the data belongs to it, if only as a faulty row.
 ---@param row Row
 ---@return boolean
 function Layout:adjoins_data(row)
-  if row.comment or row[1]:find("[:=]$") or self:is_units(row) then return false end
+  if row.comment or blocks.is_labelled(row) and not self.labelled then return false end
+  if self:is_units(row) then return false end
   local count, written = self:census(row), ""
   for _, j in ipairs(self.numeric) do
     if (row[j] or ""):lower() == "nan" then return true end
@@ -88,11 +73,12 @@ function Layout:adjoins_data(row)
   return count.number > 0 or count.text == 0 and written ~= "" and #row >= self.width
 end
 
----@param from integer
+---@param from integer the first row that may be data
+---@param start integer where the numbers begin
 ---@return integer first
 ---@return integer last
-function Layout:find_data(from)
-  local rows, first, last = self.rows, from, #self.rows
+function Layout:find_data(from, start)
+  local rows, first, last = self.rows, math.max(from, start), #self.rows
   while rows[first] do
     local count = self:census(rows[first])
     if not rows[first].comment and count.text == 0 and count.number == #self.numeric then break end
@@ -106,122 +92,51 @@ function Layout:find_data(from)
   return first, last
 end
 
----Between spaces, a heading may be several words: wider gaps then part the headings, or else each
----unit in brackets ends one.
----@param line string
----@return string[]
-function Layout:spaced_headings(line)
-  local words = split(line, " ")
-  local by_gaps = split(cell.trim(line):gsub("%s%s+", "\t"), "\t")
-  local by_units = split(cell.trim(line):gsub("([%])]) ", "%1\t"), "\t")
-  local attached = {}
-  for _, word in ipairs(words) do
-    local joins = #attached > 0 and names.unbracketed(word)
-    attached[#attached + (joins and 0 or 1)] = joins and attached[#attached] .. " " .. word or word
+---The option that names a line as a header, beside those that the script has named.
+---@param line integer
+---@return string
+function Layout:header_option(line)
+  local lines = { line }
+  for given in pairs(self.options.headers) do
+    if given < self.rows[1].line or given > self.rows[#self.rows].line then
+      lines[#lines + 1] = given
+    end
   end
-  for _, headings in ipairs{ by_gaps, attached, by_units } do
-    if #headings == self.width then return headings end
-  end
-  return words
+  table.sort(lines)
+  return (#lines > 1 and "header = { %s }" or "header = %s"):format(table.concat(lines, ", "))
 end
 
----A row above the data, as headings: without its comment sign, and with words put together.
----@param row Row?
----@return Row?
-function Layout:as_headings(row)
-  if not row then return nil end
-  local delimiter, line = self.options.delimiter, self.source.lines[row.line]
-  local numbered = #row[1] == 1 and #row == self.width -- a column called "#"
-  if row.comment and not numbered then
-    line = line:gsub("^%s*[#%%]+%s*", "")
-  elseif delimiter ~= " " then
-    return row
-  end
-  local headings = delimiter == " " and self:spaced_headings(line) or split(line, delimiter)
-  headings.line, headings.comment = row.line, row.comment
-  return headings
-end
-
----Whether a row has a heading for each column of numbers, but perhaps a leading index.
----@param row Row?
+---Whether the first value of a column fails to lead up to the next three, which rise or fall.
+---@param j integer
 ---@return boolean
-function Layout:fits(row)
-  if not row or #row < self.numeric[#self.numeric] then return false end
-  if self.options.delimiter == " " and #row ~= self.width then return false end
-  local filled = 0
-  for _, text in ipairs(row) do filled = filled + (text ~= "" and 1 or 0) end
-  return filled >= math.min(2, #self.numeric) and not (row[1]:find("[:=]$") and #row <= 2)
+function Layout:starts_out_of_order(j)
+  local values = {}
+  for i = 1, math.min(#self.data, 4) do
+    local text = self.data[i][j] or ""
+    values[i] = cell.number(text, ".") or cell.number(text, ",")
+    if not values[i] then return i == 1 end
+  end
+  if #values < 3 then return false end
+  local trend = values[3] - values[2]
+  if values[4] and (values[4] - values[3]) * trend <= 0 then return false end
+  return (values[2] - values[1]) * trend < 0
 end
 
----Whether a row holds every name that the script asked for.
----@param row Row
----@return boolean
-function Layout:has_wanted_names(row)
-  local any = false
-  for _, name in ipairs(self.options.columns or {}) do
-    if type(name) == "string" then
-      if #names.matching(row, name) == 0 then return false end
-      any = true
-    end
+---A first row such as "25,,37," may label groups of columns, as temperatures do. The signs are
+---evenly spaced blanks, and a first value out of order. Under a header it takes both.
+function Layout:refuse_labels()
+  local row, below, shape = self.data[1], self.data[2], ""
+  if not below or self:census(below).number < #self.numeric then return end
+  for _, j in ipairs(self.numeric) do shape = shape .. ((row[j] or "") == "" and "_" or "x") end
+  if not shape:find("_") or not shape:find("x") or self:census(row).text > 0 then return end
+  local group = shape:match("^_?(x_+)") or ""
+  local rest, groups = shape:gsub("^_", ""):gsub(group, "")
+  local even, disordered = rest == "" and groups > 1, self:starts_out_of_order(self.numeric[1])
+  if even and disordered or not self.header and (even or disordered) then
+    self.source:fail(row.line, "this line has blanks that the next has not, so its numbers may be "
+      .. "labels; if they are, give %s; if they are data, %s", self:header_option(row.line),
+      self.header and self:header_option(self.header.line) or "header = false")
   end
-  return any
-end
-
----A row of too few headings just above the data leaves it open which column each one names.
----@param row Row?
----@param first Row
-function Layout:refuse_short_header(row, first)
-  if not row or row.comment or #row < 2 or #row >= self.numeric[#self.numeric] then return end
-  if row[1]:find("[:=]$") or self.options.delimiter == " " then return end
-  self.source:fail(row.line, "there are %d headings, but line %d has %d cells; %sif this line is "
-    .. "not a header, give header = false", #row, first.line, #first,
-    self.options.delimiter == "," and "decimal commas need quotes or another delimiter; " or "")
-end
-
----@param first integer the first row of data
-function Layout:find_header(first)
-  local above = {}
-  for i = first - 1, math.max(first - 20, 1), -1 do
-    -- A rule of dashes may underline the header, and comments may follow it.
-    local row = self:as_headings(self.rows[i])
-    local is_rule = row[1] and row[1]:find("^[-=_][-=_][-=_]+$")
-    local is_blank = not self:is_units(row) and self:census(row).missing == #self.numeric
-    if not is_rule and not is_blank and (not row.comment or self:fits(row)) then
-      above[#above + 1] = row
-    end
-  end
-  if above[1] and above[1].comment and self:fits(above[2]) and not above[2].comment
-    and not self:has_wanted_names(above[1]) and not self:is_units(above[1]) then
-    table.remove(above, 1)
-  end
-  if self:fits(above[1]) and self:has_wanted_names(above[1]) then
-    self.header = above[1]
-  elseif self:fits(above[2]) and (self:is_units(above[1]) or self:has_wanted_names(above[2])) then
-    self.header, self.units = above[2], above[1]
-  elseif self:fits(above[3]) and self:is_units(above[2]) then
-    self.header, self.units = above[3], above[2]
-  elseif self:fits(above[1]) then
-    self.header = above[1]
-  else
-    self:refuse_short_header(above[1], self.rows[first])
-  end
-end
-
----Takes the header from the line that the script named.
----@return integer from the row after it
-function Layout:take_header()
-  for i, row in ipairs(self.rows) do
-    if row.line == self.options.header then
-      self.header = self:as_headings(row)
-      local below = self.rows[i + 1]
-      if below and not below.comment and not self:adjoins_data(below) then
-        self.units = self:as_headings(below)
-      end
-      return i + 1
-    end
-  end
-  self.source:fail(self.options.header, "header names this line, but there is nothing on it")
-  return 1
 end
 
 ---Sorts the rows, and notes every one that is not data.
@@ -229,14 +144,14 @@ end
 ---@param last integer
 function Layout:account(first, last)
   local source, skipped = self.source, { preamble = {}, comments = {}, footer = {} }
-  local header, units = self.header and self.header.line, self.units and self.units.line
+  local heading, units = self.header and self.header.line, self.units and self.units.line
   self.data, self.preamble = {}, {}
   for i, row in ipairs(self.rows) do
     if i >= first and i <= last then
       table.insert(row.comment and skipped.comments or self.data, row.comment and row.line or row)
     elseif i > last then
       table.insert(skipped.footer, row.line)
-    elseif row.line ~= header and row.line ~= units then
+    elseif row.line ~= heading and row.line ~= units then
       table.insert(skipped.preamble, row.line)
       table.insert(self.preamble, source.lines[row.line])
     end
@@ -247,16 +162,26 @@ function Layout:account(first, last)
 end
 
 ---@param source Source
----@param rows Row[]
+---@param found Block[]
 ---@param options table those of vp.read_table, with the delimiter filled in
----@return Layout
-local function find(source, rows, options)
-  local self = setmetatable({ source = source, rows = rows, options = options }, Layout)
-  self:find_usual_row()
-  local first, last = self:find_data(options.header and self:take_header() or 1)
-  if options.header == nil then self:find_header(first) end
-  self:account(first, last)
-  return self
+---@return Layout[]
+local function find(source, found, options)
+  local layouts = {}
+  for b, block in ipairs(found) do
+    local self = setmetatable({ source = source:part(), rows = block.rows, options = options,
+      numeric = block.numeric, width = #block.usual, labelled = blocks.is_labelled(block.usual),
+      alone = #found == 1 }, Layout)
+    local named
+    for i = 1, block.start do named = options.headers[self.rows[i].line] and i or named end
+    local first, last = self:find_data((named or 0) + 1, block.start)
+    local detect = not named and options.header ~= false
+    if named then header.take(self, named, first) end
+    if detect then header.find(self, first, layouts[b - 1]) end
+    self:account(first, last)
+    if detect then self:refuse_labels() end
+    layouts[b] = self
+  end
+  return layouts
 end
 
 return { find = find }

@@ -9,6 +9,7 @@ for word in ([[
   s sec secs second seconds ms us µs μs min mins minutes h hr hours d day days hz khz rad deg °
   pa mpa kpa gpa pas mpas psi bar dyn dyne p cp poise n mn kn nm mnm µnm μnm m mm cm um µm μm
   k °c °f degc % - 1 rpm g kg unitless dimensionless a.u.
+  ℃ ºc celsius kelvin mv ml mol nn pn µn μn ppm
 ]]):gmatch("%S+") do UNITS[word] = true end
 
 ---The text inside brackets that enclose all of it.
@@ -23,6 +24,7 @@ end
 ---@param text string
 ---@return boolean
 function names.is_unit(text)
+  if text == "G" then return false end
   if names.unbracketed(text) or UNITS[text:lower()] then return true end
   local product = text:lower():gsub("·", " "):gsub("²", ""):gsub("⁻¹", "")
     :gsub("%^?%-?%d%f[%D]", "")
@@ -30,6 +32,17 @@ function names.is_unit(text)
     if not UNITS[factor] then return false end
   end
   return product:find("%a") ~= nil
+end
+
+---Whether a unit, such as kPa or rad/s, could not as well be a heading, as "day" or "N" could.
+---@param unit string
+---@return boolean
+function names.is_only_unit(unit)
+  if UNITS[unit:match("^%[(.*)%]$")] then return true end
+  for _, sign in ipairs{ "Pa", "Hz", "°", "/s$" } do
+    if unit:find(sign) then return true end
+  end
+  return false
 end
 
 ---Splits "Time (s)", "Time [s]" or "Time / s" into its name and unit.

@@ -60,21 +60,24 @@ end
 ---@param line string
 ---@param delimiter string
 ---@return integer
+---@return boolean? worded whether there is text among the numbers
 local function digits_explained(line, delimiter)
-  local cells, digits = rows.split(line, delimiter), 0
+  local cells, digits, worded = rows.split(line, delimiter), 0, false
   if delimiter ~= " " and #cells < 2 then return 0 end
   for _, text in ipairs(cells) do
     local kind = cell.kind(text)
+    worded = worded or kind == "text"
     if kind == "number" then
       digits = digits + select(2, text:gsub("%d", ""))
     elseif delimiter == " " and (text:find("[,;|]") or line:find("\t") and kind == "text") then
       return 0
     end
   end
-  return digits
+  return digits, worded
 end
 
----The delimiter that leaves the most digits in numbers; of equals, the first listed.
+---The delimiter that leaves the most digits in numbers; of equals, the first listed. Spaces also
+---find numbers in prose, such as "Step 2", which must not tip the balance.
 ---@param lines string[]
 ---@param decimal string?
 ---@return string
@@ -84,8 +87,12 @@ function rows.find_delimiter(lines, decimal)
   local stride = #written // SAMPLE + 1
   local order = decimal == "," and { "\t", ";", "|", " ", "," } or { "\t", ";", "|", ",", " " }
   for _, delimiter in ipairs(order) do
-    local digits = 0
-    for i = 1, #written, stride do digits = digits + digits_explained(written[i], delimiter) end
+    local digits, in_prose = 0, 0
+    for i = 1, #written, stride do
+      local count, worded = digits_explained(written[i], delimiter)
+      digits, in_prose = digits + count, in_prose + (worded and delimiter == " " and count or 0)
+    end
+    if in_prose <= most then digits = digits - in_prose end
     if digits > most then best, most = delimiter, digits end
   end
   return best
@@ -120,6 +127,18 @@ function rows.limit_cells(source, count)
   if count > MOST_CELLS then source:fail(nil, "has more than the limit of %d cells", MOST_CELLS) end
 end
 
+---A first cell in quotes, such as "#3", is data if there are numbers beside it.
+---@param row Row
+---@param line string
+---@return boolean?
+local function is_comment(row, line)
+  if not row[1]:find("^[#%%]") then return nil end
+  for j = 2, line:find('^"') and #row or 0 do
+    if cell.kind(row[j]) == "number" then return nil end
+  end
+  return cell.kind(row[1]) == "text" or row[1]:find("^#+$") ~= nil
+end
+
 ---The rows that hold anything.
 ---@param source Source
 ---@param delimiter string
@@ -133,7 +152,7 @@ function rows.read(source, delimiter)
     if last > line then joined[#joined + 1] = line end
     if table.concat(row) ~= "" then
       row.line = line
-      row.comment = row[1]:find("^[#%%]") and cell.kind(row[1]) == "text" or nil
+      row.comment = is_comment(row, source.lines[line])
       found[#found + 1] = row
     end
     line = last + 1

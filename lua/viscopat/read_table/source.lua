@@ -7,6 +7,7 @@ local CHUNK = 1 << 15
 
 ---@class Source
 ---@field path string
+---@field caller string the function that errors name
 ---@field lines string[]
 ---@field encoding string
 ---@field notes string[] whatever was skipped, filled in or assumed
@@ -17,7 +18,7 @@ Source.__index = Source
 ---@param format string
 ---@param ... any
 function Source:fail(line, format, ...)
-  check.fail("vp.read_table: %s%s: %s", self.path, line and ", line " .. line or "",
+  check.fail("%s: %s%s: %s", self.caller, self.path, line and ", line " .. line or "",
     format:format(...))
 end
 
@@ -41,6 +42,12 @@ function Source:note_lines(lines, text)
   if #lines == 0 then return end
   self:note("line%s %s%s: %s", #lines > 1 and "s" or "", table.concat(spans, ", "),
     lines[i] and (" and %d more"):format(#lines - i + 1) or "", text)
+end
+
+---The same file, with a list of notes of its own for one of its tables.
+---@return Source
+function Source:part()
+  return setmetatable({ notes = table.move(self.notes, 1, #self.notes, 1, {}) }, { __index = self })
 end
 
 ---@return string
@@ -99,7 +106,7 @@ end
 function Source:decode(bytes)
   local text, whole = encoding.decode(bytes, self.encoding)
   if not text then
-    check.reject(self.encoding, "vp.read_table: encoding", "one that iconv knows")
+    check.reject(self.encoding, self.caller .. ": encoding", "one that iconv knows")
   end
   text = text:gsub("^\u{feff}", ""):gsub("\r\r?\n?", { ["\r\r"] = "\n\n", ["\r"] = "\n",
     ["\r\n"] = "\n", ["\r\r\n"] = "\n" })
@@ -128,9 +135,10 @@ end
 
 ---@param path string
 ---@param given_encoding string?
+---@param caller string
 ---@return Source
-local function open(path, given_encoding)
-  local self = setmetatable({ path = path, lines = {}, notes = {} }, Source)
+local function open(path, given_encoding, caller)
+  local self = setmetatable({ path = path, caller = caller, lines = {}, notes = {} }, Source)
   local bytes = self:read_bytes()
   self.encoding = given_encoding or self:detect_encoding(bytes)
   -- Spreadsheets pad and group digits with spaces that do not break, and typeset the minus.

@@ -32,6 +32,30 @@ local function put(column, value, row, at)
   end
 end
 
+---@param swept string[]
+---@param count integer how many points there are
+---@param results Results
+---@param labels_at fun(index: integer): table<string, number|string>
+---@return Sheet
+function csv_file.sheet(swept, count, results, labels_at)
+  local new_name, names, rows = columns.namer(), {}, {}
+  for axis, name in ipairs(swept) do names[axis] = new_name(name) end
+  local list = columns.of(results, new_name)
+  for _, column in ipairs(list) do add_headings(column, new_name, names) end
+  table.move({ "outcome", "error" }, 1, 2, #names + 1, names)
+  for index = 1, count do
+    local point, result, row, at = labels_at(index), results[index], {}, #swept
+    for axis, name in ipairs(swept) do row[axis] = point[name] end
+    for _, column in ipairs(list) do
+      put(column, columns.cell(column, result), row, at)
+      at = at + column.nx * column.ny
+    end
+    row[at + 1], row[at + 2] = columns.outcome(result), result and result.error
+    rows[index] = row
+  end
+  return { names = names, rows = rows }
+end
+
 ---Writes a file that is yet to be published.
 ---@param path string
 ---@param header Header
@@ -39,24 +63,9 @@ end
 ---@return any? draft
 ---@return string? problem
 function csv_file.draft(path, header, results)
-  local new_name, names = columns.namer(), {}
-  for axis, name in ipairs(header.names) do names[axis] = new_name(name) end
-  local list = columns.of(results, new_name)
-  for _, column in ipairs(list) do add_headings(column, new_name, names) end
-  table.move({ "outcome", "error" }, 1, 2, #names + 1, names)
-  local lines = { csv.line(names, #names) }
-  for index = 1, header.count do
-    local point, result = space.point(header.names, header.labels, index), results[index]
-    local row, at = {}, #header.names
-    for axis, name in ipairs(header.names) do row[axis] = point[name] end
-    for _, column in ipairs(list) do
-      put(column, columns.cell(column, result), row, at)
-      at = at + column.nx * column.ny
-    end
-    row[at + 1], row[at + 2] = columns.outcome(result), result and result.error
-    lines[index + 1] = csv.line(row, #names)
-  end
-  return core.draft_csv(path, table.concat(lines))
+  local sheet = csv_file.sheet(header.names, header.count, results,
+    function(index) return space.point(header.names, header.labels, index) end)
+  return core.draft_csv(path, csv.text(sheet.names, sheet.rows))
 end
 
 return csv_file

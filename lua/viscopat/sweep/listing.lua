@@ -2,6 +2,8 @@
 local check = require "viscopat.check"
 local space = require "viscopat.sweep.space"
 
+local listing = {}
+
 local MOST_SHOWN = 20
 
 ---@param value any
@@ -31,21 +33,61 @@ local Result = {
   end,
 }
 
-local List = {
-  __tostring = function(list)
-    local lines = {}
-    for i = 1, math.min(#list, MOST_SHOWN) do lines[i] = tostring(list[i]) end
-    if #list > MOST_SHOWN then
-      table.insert(lines, ("and %d more points"):format(#list - MOST_SHOWN))
+---Makes a table of named values print them.
+---@param values table<string, any>
+---@return table<string, any> values
+function listing.named(values)
+  return setmetatable(values, Named)
+end
+
+---@param list any[]
+---@return string
+local function describe(list)
+  local lines = {}
+  for i = 1, math.min(#list, MOST_SHOWN) do lines[i] = tostring(list[i]) end
+  if #list > MOST_SHOWN then
+    table.insert(lines, ("and %d more points"):format(#list - MOST_SHOWN))
+  end
+  return table.concat(lines, "\n")
+end
+
+---Whether a value is what a sweep returned, or a list of some of its results.
+---@param value any
+---@return boolean
+function listing.is_results(value)
+  if check.kind(value) ~= "table" then return false end
+  for _, result in pairs(value) do
+    if check.kind(result) ~= "table" or check.kind(result.point) ~= "table"
+      or not (result.value or result.error) then
+      return false
     end
-    return table.concat(lines, "\n")
-  end,
-}
+  end
+  return #value > 0
+end
+
+local methods = {}
+
+---The mean and spread of each number that the points returned.
+---@param over? string|string[] the names to average over; the seed if absent
+---@return viscopat.Average[]
+function methods:average(over)
+  return require("viscopat.sweep.summary").new(self, over)
+end
+
+---The metatable of a list that prints its first items.
+---@param index table|function
+---@return table
+function listing.metatable(index)
+  return { __tostring = describe, __index = index }
+end
+
+local List = listing.metatable(methods)
+listing.methods = methods
 
 ---@param points Space
 ---@param results Results with every point
 ---@return { point: table, value: table?, error: string? }[]
-return function(points, results)
+function listing.new(points, results)
   local list = {}
   for index = 1, points.count do
     local result = results[index]
@@ -55,3 +97,5 @@ return function(points, results)
   end
   return setmetatable(list, List)
 end
+
+return listing

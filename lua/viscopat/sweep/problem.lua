@@ -2,6 +2,7 @@
 -- swept values, the function's code, and every value that the function can reach.
 local bytes = require "viscopat.core.bytes"
 local check = require "viscopat.check"
+local listing = require "viscopat.sweep.listing"
 local reach = require "viscopat.sweep.reach"
 local source = require "viscopat.simulation.source"
 
@@ -38,8 +39,9 @@ local function ordered_keys(t)
   end
   table.sort(keys)
   local names = {}
-  for key in next, t do
-    if type(key) == "string" then names[#names + 1] = key end
+  for key, value in next, t do
+    -- The methods of an earlier sweep's results are no part of the problem.
+    if type(key) == "string" and value ~= listing.methods then names[#names + 1] = key end
   end
   table.sort(names)
   return table.move(names, 1, #names, #keys + 1, keys), others

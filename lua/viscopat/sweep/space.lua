@@ -68,6 +68,24 @@ function space.point(names, lists, index)
   return point
 end
 
+---The values that each name takes in a list of results, and their labels.
+---@param results { point: table }[]
+---@return table<string, any[]> lists in order of appearance, without repeats
+---@return table<string, table<any, number|string>> labels by name, then by value
+function space.of(results)
+  local lists, labels = {}, {}
+  for _, result in ipairs(results) do
+    for name, value in pairs(result.point) do
+      lists[name], labels[name] = lists[name] or {}, labels[name] or {}
+      if not labels[name][value] then
+        table.insert(lists[name], value)
+        labels[name][value] = label(value, #lists[name])
+      end
+    end
+  end
+  return lists, labels
+end
+
 ---@param value number|string
 ---@return string
 function space.show_label(value)

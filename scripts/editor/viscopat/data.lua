@@ -6,11 +6,52 @@
 ---@field delimiter? ","|";"|"\t"|"|"|" "
 ---@field decimal? "."|","
 ---@field encoding? string such as "windows-1251"
----@field header? integer|false the number of the header's line
+---@field header? integer|integer[]|false the number of the header's line, or of each table's
 ---@field skip? integer lines to ignore at the top
 ---@field last? integer the last line to read
 ---@field missing? string[] further texts that stand for no value
 ---@field quiet? boolean
+
+---@class viscopat.WriteOptions
+---@field columns? string[] the names to write, in order
+---@field delimiter? ","|";"|"\t"
+---@field decimal? "."|","
+
+---@class viscopat.SweepResults
+---@field [integer] viscopat.SweepResult
+local SweepResults = {}
+
+---The mean and spread of each number that the points returned.
+---@param over? string|string[] the names to average over; the seed if absent
+---@return viscopat.Summary
+function SweepResults:average(over) end
+
+---Each statistic goes by the name of the result.
+---@class viscopat.Average
+---@field point table<string, any>
+---@field mean table<string, number>
+---@field sd table<string, number> the sample standard deviation
+---@field sem table<string, number> the standard error of the mean
+---@field count table<string, integer> how many values there were
+
+---@class viscopat.SummaryPlotOptions
+---@field bars? "sd"|"sem"
+---@field result? string the one result to draw
+---@field title? string
+---@field xlabel? string
+---@field ylabel? string
+---@field size? number[] {width, height} in pixels
+---@field dpi? number
+---@field data? string a CSV file for the numbers shown
+
+---@class viscopat.Summary
+---@field [integer] viscopat.Average
+local Summary = {}
+
+---Draws each mean with error bars, or as a map beside one of its spread.
+---@param file viscopat.Picture
+---@param options? viscopat.SummaryPlotOptions
+function Summary:plot(file, options) end
 
 ---Columns, by name or by position.
 ---@class viscopat.Table

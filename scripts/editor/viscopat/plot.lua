@@ -7,6 +7,7 @@
 ---@class viscopat.SeriesOptions
 ---@field x? viscopat.Numbers
 ---@field y viscopat.Numbers|viscopat.Numbers[]|fun(x: number): number
+---@field error? viscopat.Numbers how far each point's error bar reaches, up and down
 ---@field label? string
 ---@field style? "line"|"dashed"|"dotted"|"points"|"linespoints"
 ---@field color? integer|string 1 to 8, or "#rrggbb"
