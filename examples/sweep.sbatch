@@ -14,5 +14,5 @@
 #SBATCH --requeue
 #SBATCH --open-mode=append
 
-# If your cluster has modules, load Open MPI here. mpirun takes the number of ranks from Slurm.
+# If your cluster has modules, load Open MPI or MPICH here. mpirun takes the number of ranks from Slurm.
 exec mpirun viscopat --resume "$@"

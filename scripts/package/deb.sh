@@ -29,7 +29,7 @@ Maintainer: $name <$email>
 Installed-Size: $(du -sk "$tree/usr" | cut -f1)
 Depends: $depends, gnuplot-nox | gnuplot-x11 | gnuplot-qt, fonts-dejavu-core
 Recommends: libedit2
-Suggests: ffmpeg, lua5.4, openmpi-bin, python3-xarray
+Suggests: ffmpeg, lua5.4, openmpi-bin | mpich, python3-xarray
 Section: science
 Priority: optional
 Description: mechanical pattern formation in a viscoelastic matrix

@@ -33,7 +33,8 @@ T.test("compiled functions of another format are refused, not misread", function
   for _, position in ipairs{ 5, 6, 13, 15 } do
     local status, _, errors = T.viscopat("-e", ([[local dump = string.dump
       function string.dump(f) return dump(f):sub(1, %d - 1) .. "U" .. dump(f):sub(%d + 1) end
-      vp.model{ law = vp.maxwell{}, traction = function(n) return n end }]]):format(position, position))
+      vp.model{ law = vp.maxwell{}, traction = function(n) return n end }]])
+      :format(position, position))
     T.equal(status, 1)
     T.contains(errors, "standard Lua 5.4")
   end
@@ -46,11 +47,13 @@ T.test("loading leaves the program all its processors", function()
 end)
 
 local openblas = (os.getenv("CONDA_PREFIX") or "") .. "/lib/libopenblas.so.0"
-if T.execute("test", "-f", openblas) ~= 0 then return print("skip OpenBLAS: it is not installed") end
+if T.execute("test", "-f", openblas) ~= 0 then return print("skip OpenBLAS: not installed") end
 
 T.test("OpenBLAS has no threads in the program, or in a sweep's worker", function()
   T.write("threads.lua", [[local vp = require "viscopat"
-    local function threads() return io.open("/proc/self/status"):read("a"):match("Threads:%s*(%d+)") end
+    local function threads()
+      return io.open("/proc/self/status"):read("a"):match("Threads:%s*(%d+)")
+    end
     print(threads(), vp.sweep{ over = { i = { 1 } }, run = function()
       return { threads = threads() }
     end }[1].value.threads)]])

@@ -63,7 +63,7 @@ end
 
 for _, name in ipairs{ "run", "sweep" } do
   local script, file = name .. ".lua", name .. ".h5"
-  T.test("a live " .. name .. " is not joined by a second writer, and a killed one resumes", function()
+  T.test("a live " .. name .. " keeps a second writer out, and a killed one resumes", function()
     -- A resumed sweep has replaced its file by renaming another.
     if name == "sweep" then kill(start(script)) end
     local job <close> = start("--resume", script)

@@ -32,10 +32,10 @@ local open_mpi = find_launcher("Open MPI", "mpirun", "mpirun.openmpi")
 local mpich = find_launcher("HYDRA", "mpirun", "mpirun.mpich")
 
 local function run_with(variables)
-  return T.execute("sh", "-c", ("exec env %s %s -e 'print(1)'"):format(variables, T.quote(T.program)))
+  return T.execute("sh", "-c", ("exec env %s \"$0\" -e 'print(1)'"):format(variables), T.program)
 end
 
-T.test("copies that no MPI joins do not run the script, unless they are meant to be apart", function()
+T.test("copies that no MPI joins do not run the script, unless they are to be apart", function()
   for _, count in ipairs{ "OMPI_COMM_WORLD_SIZE=3", "PMI_SIZE=3", "SLURM_STEP_NUM_TASKS=3",
     "PMIX_RANK=2" } do
     local status, output, errors = run_with(count .. " VISCOPAT_MPI_LIBRARY=absent.so")
