@@ -48,7 +48,7 @@ typedef struct {
 
 static world *check_world(lua_State *L) {
   world *self = luaL_checkudata(L, 1, WORLD);
-  luaL_argcheck(L, self->open, 1, "MPI has finished");
+  luaL_argcheck(L, self->open, 1, "MPI has not begun");
   return self;
 }
 
@@ -153,11 +153,11 @@ static int world_receive(lua_State *L) {
   return 2;
 }
 
+/* world:finish() ends the process. MPICH 4.2 takes leave of its launcher in an exit handler, and
+ * is killed if it has not. Only the handlers registered since the fork run; see worker.c. */
 static int world_finish(lua_State *L) {
-  world *self = check_world(L);
-  self->open = false;
-  self->finalize();
-  return 0;
+  check_world(L)->finalize();
+  exit(0);
 }
 
 /* hide() keeps the programs that this process starts from taking its place in the job. */

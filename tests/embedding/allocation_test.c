@@ -4,6 +4,7 @@
  * This file replaces malloc, so the allocations inside SUNDIALS and KLU fail too. Each try runs in
  * a process of its own, so that one crash does not hide the others. */
 #include "embedding/job.h"
+#include "solver/sundials.h"
 #include "support/harness.h"
 
 #include <dlfcn.h>
@@ -130,6 +131,9 @@ static bool survives(job work, long doom, const double *want) {
 }
 
 static void fail_each(job work) {
+  /* HDF5 keeps free lists. Neither it nor SUNDIALS 7 survives every failure of its own, so with
+   * either only ours are failed. */
+  own_only = work.path || VP_NEEDS_CONTEXT;
   double want[MOST_CELLS] = {0};
   work.n = want;
   work.t_end = 0.05;
@@ -166,9 +170,7 @@ static void in_2d_with_krylov(void) {
   fail_each((job){.options = {.cells = {8, 7}, .boundary = {VP_WALL}, .linear = VP_LINEAR_KRYLOV}});
 }
 
-/* HDF5 keeps free lists, and does not survive every failure of its own: only ours are failed. */
 static void with_a_file(void) {
-  own_only = true;
   fail_each((job){.options = {.cells = {16}}, .path = "run.h5"});
 }
 
@@ -182,6 +184,7 @@ static long allocations_in_steps(const vp_model *model, vp_simulation_options op
   if (!EXPECT(vp_simulation_create(model, &options, &simulation, NULL) == VP_OK))
     return -1;
   asked = doomed = 0;
+  own_only = false;
   watching = true;
   const vp_status status = vp_simulation_advance(simulation, 100, NULL);
   watching = false;

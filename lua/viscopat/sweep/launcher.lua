@@ -56,6 +56,7 @@ function launcher.connect()
     local channel = assert(core.fork(function(own) relay.main(own, library, mismatch) end))
     local hello = codec.decode(channel:receive() or codec.encode{ error = "it did not start" })
     if not hello.error then return channel, hello end
+    channel:receive() -- which waits until the relay has left MPI
     channel:close()
     failures[i] = hello.error:find(library, 1, true) == 1 and hello.error
       or library .. ": " .. hello.error

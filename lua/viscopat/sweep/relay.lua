@@ -47,9 +47,8 @@ function relay.main(channel, library, mismatch)
   host.defer_signals(true) -- for good: the parent decides when to stop
   local began, world, rank, size = pcall(mpi.begin, library)
   local failure = not began and world or mismatch(rank, size)
-  if began and failure then world:finish() end
   channel:send(codec.encode(failure and { error = failure } or { rank = rank, size = size }))
-  if failure then return end
+  if failure then return began and world:finish() end
   local channels, nap = { channel }, SHORTEST_NAP
   repeat
     local peer, message = world:receive()
