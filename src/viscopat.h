@@ -55,6 +55,12 @@ VP_API vp_status vp_law_create(size_t count, const double *a, const double *b, c
 VP_API vp_status vp_law_spring(double E, const double *nu, vp_law **law, vp_error *error);
 VP_API vp_status vp_law_dashpot(double eta, const double *mu, vp_law **law, vp_error *error);
 
+/* Elements whose modulus is a term, such as "E*(1 + rho)", of the model that takes the law. */
+VP_API vp_status vp_law_varying_spring(const char *E, const double *nu, vp_law **law,
+                                       vp_error *error);
+VP_API vp_status vp_law_varying_dashpot(const char *eta, const double *mu, vp_law **law,
+                                        vp_error *error);
+
 /* Joins laws. The caller still owns the parts, and may free them at once. */
 VP_API vp_status vp_law_series(size_t count, const vp_law *const *parts, vp_law **law,
                                vp_error *error);
@@ -67,19 +73,47 @@ VP_API void vp_law_free(vp_law *law);
 
 typedef struct vp_model vp_model;
 
-/* One of D, alpha, r, s, lambda, tau, beta, rho0 and nu. */
 typedef struct {
   const char *name;
   double value;
 } vp_parameter;
 
+/* The paper's model. Of D, alpha, r, s, lambda, tau, beta, rho0 and nu, those that are not listed
+ * take the base case. The caller still owns the law. */
+VP_API vp_status vp_model_create(const vp_law *law, size_t count, const vp_parameter *parameters,
+                                 vp_model **model, vp_error *error);
+
+/* A term is a formula as text, such as "tau*n/(1 + n^2)*(rho + beta*laplacian.rho)". */
 typedef struct {
   const char *name, *term;
 } vp_named_term;
 
-/* Parameters that are not listed take the base case. The caller still owns the law. */
-VP_API vp_status vp_model_create(const vp_law *law, size_t count, const vp_parameter *parameters,
-                                 vp_model **model, vp_error *error);
+/* A field of a tissue. The texts are terms, and NULL is 0. */
+typedef struct {
+  const char *name;
+  const char *uniform; /* reads only parameters; NULL is 1 */
+  const char *diffusion, *long_range_diffusion, *source;
+  size_t taxis_count, long_range_taxis_count;
+  const vp_named_term *taxis, *long_range_taxis; /* by the field that attracts */
+  int not_carried;                               /* nonzero: it does not move with the matrix */
+  int is_signed;                                 /* nonzero: it may be negative */
+} vp_tissue_field;
+
+/* Later versions add members at the end only. */
+typedef struct {
+  size_t size; /* sizeof(vp_tissue_options) */
+  size_t field_count, parameter_count;
+  const vp_tissue_field *fields;
+  const vp_parameter *parameters;
+  const vp_law *law; /* NULL: no mechanics, and none of the terms below */
+  const char *nu;    /* reads only parameters; NULL is 0.25 */
+  const char *active_stress, *tether, *drag, *force[2];
+} vp_tissue_options;
+
+/* A model with any fields and terms. All is copied, and the caller still owns the law. */
+VP_API vp_status vp_tissue_create(const vp_tissue_options *options, vp_model **model,
+                                  vp_error *error);
+
 VP_API vp_status vp_model_get(const vp_model *model, const char *name, double *value,
                               vp_error *error);
 

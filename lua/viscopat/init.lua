@@ -2,8 +2,8 @@
 local vp = {}
 
 for _, part in ipairs{
-  "array", "args", "law", "laws", "model", "stability", "noise", "simulation", "saved", "sweep",
-  "plot", "read_table", "write_table", "fit",
+  "array", "args", "law", "laws", "model", "tissue", "stability", "noise", "simulation", "saved",
+  "sweep", "plot", "read_table", "write_table", "fit",
 } do
   for name, value in pairs((require("viscopat." .. part))) do vp[name] = value end
 end

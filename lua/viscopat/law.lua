@@ -10,6 +10,24 @@ local vp = {}
 
 local nonnegative, finite = check.number{ min = 0 }, check.number()
 
+---Gives an element's description its modulus: a number, or the text of a term.
+---@param node table
+---@param modulus any
+---@param name string
+---@return viscopat.Law
+local function element(node, modulus, name)
+  if type(modulus) == "function" then
+    local term = require("viscopat.terms").of_state(modulus, name)
+    node.value, node.reads = tonumber(term.source) or term.source, term.reads
+  else
+    node.value = modulus
+  end
+  if type(modulus) ~= "function" or type(node.value) == "number" then
+    nonnegative(node.value, name)
+  end
+  return build.law(node)
+end
+
 ---@param key any
 ---@return string letter
 ---@return integer order
@@ -45,13 +63,13 @@ local spring_options = check.fields{
 }
 
 ---A spring, σ = Eε. In 2D it has the model's Poisson ratio, unless it is given its own `nu`.
----@param E number
+---@param E number|fun(s: table, p: table): number
 ---@param options? { nu: number?, label: string? }
 ---@return viscopat.Law
 function vp.spring(E, options)
   local node = spring_options(check.options(options, "vp.spring", "{ nu = 0.3 }"), "vp.spring")
-  node.kind, node.value = "spring", nonnegative(E, "vp.spring: E")
-  return build.law(node)
+  node.kind = "spring"
+  return element(node, E, "vp.spring: E")
 end
 
 local dashpot_options = check.fields{
@@ -60,13 +78,13 @@ local dashpot_options = check.fields{
 }
 
 ---A dashpot, σ = η ∂ₜε. In 2D its bulk viscosity is η·ν/(1−2ν), unless it is given its own `mu`.
----@param eta number
+---@param eta number|fun(s: table, p: table): number
 ---@param options? { mu: number?, label: string? }
 ---@return viscopat.Law
 function vp.dashpot(eta, options)
   local node = dashpot_options(check.options(options, "vp.dashpot", "{ mu = 1 }"), "vp.dashpot")
-  node.kind, node.value = "dashpot", nonnegative(eta, "vp.dashpot: eta")
-  return build.law(node)
+  node.kind = "dashpot"
+  return element(node, eta, "vp.dashpot: eta")
 end
 
 local a_law = check.is("law")

@@ -8,6 +8,13 @@ local named = require("viscopat.law.build").named
 local series, parallel = law.series, law.parallel
 local modulus = check.number{ min = 0 }
 
+---@param value any
+---@param name string
+---@return number|function
+local function modulus_or_term(value, name)
+  return type(value) == "function" and value or modulus(value, name)
+end
+
 ---Checks a law's moduli, and returns functions that make the element with a given modulus.
 ---@param name string
 ---@param given table?
@@ -16,7 +23,7 @@ local modulus = check.number{ min = 0 }
 ---@return fun(key: string): viscopat.Law dashpot
 local function elements(name, given, defaults)
   local rules = {}
-  for key, default in pairs(defaults) do rules[key] = check.optional(modulus, default) end
+  for key, default in pairs(defaults) do rules[key] = check.optional(modulus_or_term, default) end
   local moduli = check.fields(rules)(given == nil and {} or given, name)
   return function(key) return law.spring(moduli[key], { label = key }) end,
     function(key) return law.dashpot(moduli[key], { label = key }) end

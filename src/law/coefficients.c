@@ -1,5 +1,5 @@
 /* The differential equation of a law. In 2D the deviatoric modulus is b/a and the areal one is
- * (b + 2c)/a, so a is the least common denominator of the two. */
+ * (b + 2c)/a, or in 3D (b + 3c)/a, so a is the least common denominator of the two. */
 #include "base/error.h"
 #include "law/network.h"
 
@@ -9,22 +9,22 @@
 /* Coefficients stay within 2^±RANGE. They are centred on 1 if a[0] = 1 would leave 2^±COMFORT. */
 enum { RANGE = 1000, COMFORT = 300 };
 
-static vp_status mechanical_moduli(const vp_law *law, double nu, vp_ratio *deviatoric,
+static vp_status mechanical_moduli(const vp_law *law, vp_strain trace, double nu, vp_ratio *deviatoric,
                                    vp_ratio *areal, vp_error *error) {
   vp_spectrum shape, area;
-  VP_TRY(vp_network_plane(law, nu, &shape, &area, error));
+  VP_TRY(vp_network_split(law, trace, nu, &shape, &area, error));
   *deviatoric = vp_network_expand(&shape);
   *areal = vp_network_expand(&area);
   return VP_OK;
 }
 
-/* The two moduli of 2D, over one denominator. */
-static vp_status plane_moduli(const vp_law *law, double nu, vp_ratio *deviatoric, vp_ratio *areal,
+/* The two moduli of 2D or 3D, over one denominator. */
+static vp_status split_moduli(const vp_law *law, vp_strain trace, double nu, vp_ratio *deviatoric, vp_ratio *areal,
                               vp_error *error) {
   if (law->mechanical)
-    return mechanical_moduli(law, nu, deviatoric, areal, error);
+    return mechanical_moduli(law, trace, nu, deviatoric, areal, error);
   VP_TRY(vp_network_ratio(law, VP_DEVIATORIC, nu, deviatoric, error));
-  VP_TRY(vp_network_ratio(law, VP_AREAL, nu, areal, error));
+  VP_TRY(vp_network_ratio(law, trace, nu, areal, error));
   vp_poly only_deviatoric = deviatoric->denominator, only_areal = areal->denominator;
   VP_TRY(vp_poly_cancel(&only_deviatoric, &only_areal, error));
   deviatoric->numerator = vp_poly_product(&deviatoric->numerator, &only_areal);
@@ -38,12 +38,12 @@ typedef struct {
   vp_poly a, b, c;
 } equation;
 
-static vp_status plane_equation(const vp_law *law, double nu, equation *e, vp_error *error) {
+static vp_status split_equation(const vp_law *law, int dim, double nu, equation *e, vp_error *error) {
   vp_ratio deviatoric, areal;
-  VP_TRY(plane_moduli(law, nu, &deviatoric, &areal, error));
-  vp_poly twice_c = vp_poly_sum(&areal.numerator, -1, &deviatoric.numerator);
-  vp_poly half = vp_poly_linear(0.5L, 0);
-  *e = (equation){deviatoric.denominator, deviatoric.numerator, vp_poly_product(&twice_c, &half)};
+  VP_TRY(split_moduli(law, dim == 2 ? VP_AREAL : VP_VOLUMETRIC, nu, &deviatoric, &areal, error));
+  vp_poly dim_c = vp_poly_sum(&areal.numerator, -1, &deviatoric.numerator);
+  vp_poly share = vp_poly_linear(1.0L / dim, 0);
+  *e = (equation){deviatoric.denominator, deviatoric.numerator, vp_poly_product(&dim_c, &share)};
   return VP_OK;
 }
 
@@ -107,17 +107,17 @@ static vp_status round_to_doubles(const equation *e, int dim, vp_coefficients *o
 
 vp_status vp_law_coefficients(const vp_law *law, int dim, double nu, vp_coefficients *coefficients,
                               vp_error *error) {
-  if (dim != 1 && dim != 2)
-    return vp_fail(error, VP_INVALID, "dim must be 1 or 2, got %d", dim);
-  if (dim == 2 && !(nu > -1 && nu < 0.5))
+  if (dim < 1 || dim > 3)
+    return vp_fail(error, VP_INVALID, "dim must be 1, 2 or 3, got %d", dim);
+  if (dim > 1 && !(nu > -1 && nu < 0.5))
     return vp_fail(error, VP_INVALID, "nu must be > -1 and < 0.5, got %g", nu);
   if (law->kind == VP_LAW_COEFFICIENTS) {
     *coefficients = *law->given;
     return VP_OK;
   }
   equation e;
-  if (dim == 2) {
-    VP_TRY(plane_equation(law, nu, &e, error));
+  if (dim > 1) {
+    VP_TRY(split_equation(law, dim, nu, &e, error));
   } else {
     vp_ratio q;
     VP_TRY(vp_network_ratio(law, VP_AXIAL, nu, &q, error));

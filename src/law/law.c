@@ -5,6 +5,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* These bound the time and the stack that reducing a law takes. */
 enum { MAX_ELEMENTS = 1000, MAX_DEPTH = 100 };
@@ -101,6 +102,36 @@ vp_status vp_law_dashpot(double eta, const double *mu, vp_law **law, vp_error *e
   return make_element(VP_LAW_DASHPOT, eta, mu, law, error);
 }
 
+/* Gives a new element a term in place of its number. */
+static vp_status give_term(const char *term, vp_law **law, vp_error *error) {
+  (*law)->term = term ? strdup(term) : NULL;
+  (*law)->varies = true;
+  (*law)->modulus = NAN;
+  if ((*law)->term)
+    return VP_OK;
+  vp_law_free(*law);
+  *law = NULL;
+  return term ? vp_no_memory(error) : vp_fail(error, VP_INVALID, "the modulus's term is NULL");
+}
+
+vp_status vp_law_varying_spring(const char *E, const double *nu, vp_law **law, vp_error *error) {
+  VP_TRY(vp_law_spring(0, nu, law, error));
+  return give_term(E, law, error);
+}
+
+vp_status vp_law_varying_dashpot(const char *eta, const double *mu, vp_law **law, vp_error *error) {
+  VP_TRY(clear_handle(law, error));
+  if (mu && !(isfinite(*mu) && *mu >= 0))
+    return vp_fail(error, VP_INVALID,
+                   "a dashpot whose viscosity varies needs a finite mu >= 0, got %g", *mu);
+  VP_TRY(vp_law_dashpot(0, mu, law, error));
+  return give_term(eta, law, error);
+}
+
+bool vp_law_varies(const vp_law *law) {
+  return law->varies;
+}
+
 static vp_status check_parts(size_t count, const vp_law *const *parts, vp_error *error) {
   if (count == 0 || !parts)
     return vp_fail(error, VP_INVALID, "a join needs at least one law");
@@ -139,8 +170,9 @@ static vp_status join(vp_law_kind kind, size_t count, const vp_law *const *parts
     made->elements += parts[i]->elements;
     made->depth = parts[i]->depth >= made->depth ? parts[i]->depth + 1 : made->depth;
     made->mechanical = made->mechanical && parts[i]->mechanical;
+    made->varies = made->varies || parts[i]->varies;
   }
-  vp_status status = check_order(made, error);
+  vp_status status = made->varies ? VP_OK : check_order(made, error);
   if (status == VP_OK)
     *law = made;
   else
@@ -156,6 +188,35 @@ vp_status vp_law_parallel(size_t count, const vp_law *const *parts, vp_law **law
   return join(VP_LAW_PARALLEL, count, parts, law, error);
 }
 
+static vp_status rewrite_element(const vp_law *law, vp_law_rewriter *rewrite, void *context,
+                                 vp_law **copy, vp_error *error) {
+  vp_modulus modulus = {.slot = law->slot};
+  VP_TRY(rewrite(context, law, &modulus, error));
+  VP_TRY(make_element(law->kind, modulus.value, law->has_own ? &law->own : NULL, copy, error));
+  (*copy)->slot = modulus.slot;
+  return modulus.is_number ? VP_OK : give_term(law->term, copy, error);
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion): the depth of a law is limited */
+vp_status vp_law_rewrite(const vp_law *law, vp_law_rewriter *rewrite, void *context, vp_law **copy,
+                         vp_error *error) {
+  *copy = law->varies ? NULL : vp_law_retain(law);
+  if (*copy)
+    return VP_OK;
+  if (law->count == 0)
+    return rewrite_element(law, rewrite, context, copy, error);
+  vp_law **parts = calloc(law->count, sizeof(vp_law *));
+  vp_status status = parts ? VP_OK : vp_no_memory(error);
+  for (size_t i = 0; i < law->count && status == VP_OK; i++)
+    status = vp_law_rewrite(law->parts[i], rewrite, context, &parts[i], error);
+  if (status == VP_OK)
+    status = join(law->kind, law->count, (const vp_law *const *)parts, copy, error);
+  for (size_t i = 0; parts && i < law->count; i++)
+    vp_law_free(parts[i]);
+  free(parts);
+  return status;
+}
+
 vp_law *vp_law_retain(const vp_law *law) {
   vp_law *shared = (vp_law *)law;
   atomic_fetch_add(&shared->references, 1);
@@ -169,5 +230,6 @@ void vp_law_free(vp_law *law) {
   for (size_t i = 0; i < law->count; i++)
     vp_law_free(law->parts[i]);
   free(law->given);
+  free(law->term);
   free(law);
 }

@@ -10,19 +10,45 @@ vp_status vp_network_too_high(vp_error *error) {
                  VP_MAX_ORDER);
 }
 
-/* In 2D a spring has b = E/(1+ν) and a dashpot b = η. Both have c = b·ν/(1−2ν), so that
- * b + 2c = b/(1−2ν), unless the dashpot has its own c = μ. */
-static long double element_modulus(const vp_law *law, vp_strain strain, double model_nu) {
-  long double b = law->modulus, nu = model_nu;
+static const int SHARE_OF_C[] = {
+    [VP_AXIAL] = 1, [VP_DEVIATORIC] = 0, [VP_AREAL] = 2, [VP_VOLUMETRIC] = 3};
+
+/* Beyond 1D a spring has b = E/(1+ν) and a dashpot b = η. Both have c = b·ν/(1−2ν), so that
+ * b + 2c = b/(1−2ν) and b + 3c = b(1+ν)/(1−2ν), unless the dashpot has its own c = μ. */
+static long double element_modulus(const vp_law *law, long double b, vp_strain strain,
+                                   long double nu) {
   if (strain == VP_AXIAL)
     return b;
   if (law->kind == VP_LAW_SPRING) {
     nu = law->has_own ? law->own : nu;
     b /= 1 + nu;
-  } else if (law->has_own && strain == VP_AREAL) {
-    return b + 2.0L * law->own;
+  } else if (law->has_own) {
+    return b + (long double)SHARE_OF_C[strain] * law->own;
   }
-  return strain == VP_AREAL ? b / (1 - 2 * nu) : b;
+  return strain == VP_DEVIATORIC ? b : (strain == VP_AREAL ? b : b * (1 + nu)) / (1 - 2 * nu);
+}
+
+void vp_law_element(const vp_law *element, int dim, double nu, double *b_factor, double *c_factor,
+                    double *c_constant) {
+  const bool has_mu = dim > 1 && element->kind == VP_LAW_DASHPOT && element->has_own;
+  const long double b = element_modulus(element, 1, dim == 1 ? VP_AXIAL : VP_DEVIATORIC, nu);
+  *b_factor = (double)b;
+  *c_factor =
+      dim == 1 || has_mu ? 0 : (double)((element_modulus(element, 1, VP_AREAL, nu) - b) / 2);
+  *c_constant = has_mu ? element->own : 0;
+}
+
+static vp_status check_constant(const vp_law *law, vp_error *error) {
+  if (!law->varies)
+    return VP_OK;
+  while (law->count > 0) {
+    size_t i = 0;
+    while (!law->parts[i]->varies)
+      i++;
+    law = law->parts[i];
+  }
+  return vp_fail(error, VP_INVALID, "this needs constant moduli, but a %s's is the term %.200s",
+                 law->kind == VP_LAW_SPRING ? "spring" : "dashpot", law->term);
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion): the depth of a law is limited */
@@ -30,12 +56,16 @@ vp_status vp_network_spectrum(const vp_law *law, vp_strain strain, double nu, vp
                               vp_error *error) {
   spectrum->count = 0;
   spectrum->constant = 0;
+  VP_TRY(check_constant(law, error));
   if (law->kind == VP_LAW_DASHPOT) {
-    spectrum->constant = element_modulus(law, strain, nu);
+    spectrum->constant = element_modulus(law, law->modulus, strain, nu);
+    if (spectrum->constant < 0)
+      return vp_fail(error, VP_INVALID, "in 3D a dashpot's mu must be >= -eta/3 = %g, got %g",
+                     -law->modulus / 3, law->own);
   } else if (law->kind == VP_LAW_SPRING && law->modulus > 0) {
     spectrum->count = 1;
     spectrum->rate[0] = 0;
-    spectrum->weight[0] = element_modulus(law, strain, nu);
+    spectrum->weight[0] = element_modulus(law, law->modulus, strain, nu);
   }
   vp_spectrum part, inverse, compliance;
   compliance.count = 0;
@@ -56,15 +86,20 @@ vp_status vp_network_spectrum(const vp_law *law, vp_strain strain, double nu, vp
   return order + (spectrum->constant > 0) > VP_MAX_ORDER ? vp_network_too_high(error) : VP_OK;
 }
 
-vp_status vp_network_plane(const vp_law *law, double nu, vp_spectrum *shape, vp_spectrum *area,
-                           vp_error *error) {
+vp_status vp_network_split(const vp_law *law, vp_strain trace, double nu, vp_spectrum *shape,
+                           vp_spectrum *size, vp_error *error) {
   vp_spectrum own;
   VP_TRY(vp_network_spectrum(law, VP_DEVIATORIC, nu, shape, error));
-  VP_TRY(vp_network_spectrum(law, VP_AREAL, nu, &own, error));
-  *area = (vp_spectrum){0};
-  bool fits = vp_spectrum_add(shape, 0, &own) && vp_spectrum_add(area, 0, shape) &&
-              vp_spectrum_add(area, 1, &own);
+  VP_TRY(vp_network_spectrum(law, trace, nu, &own, error));
+  *size = (vp_spectrum){0};
+  bool fits = vp_spectrum_add(shape, 0, &own) && vp_spectrum_add(size, 0, shape) &&
+              vp_spectrum_add(size, 1, &own);
   return fits ? VP_OK : vp_network_too_high(error);
+}
+
+vp_status vp_network_plane(const vp_law *law, double nu, vp_spectrum *shape, vp_spectrum *area,
+                           vp_error *error) {
+  return vp_network_split(law, VP_AREAL, nu, shape, area, error);
 }
 
 vp_ratio vp_network_expand(const vp_spectrum *spectrum) {
@@ -103,8 +138,7 @@ static vp_status given_ratio(const vp_coefficients *given, vp_strain strain, vp_
   vp_poly_trim(&a);
   vp_poly_trim(&b);
   vp_poly_trim(&c);
-  const long double share_of_c[] = {[VP_AXIAL] = 1, [VP_DEVIATORIC] = 0, [VP_AREAL] = 2};
-  *q = (vp_ratio){vp_poly_sum(&b, share_of_c[strain], &c), a};
+  *q = (vp_ratio){vp_poly_sum(&b, SHARE_OF_C[strain], &c), a};
   return lowest_terms(q, error);
 }
 

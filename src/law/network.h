@@ -22,6 +22,9 @@ struct vp_law {
   size_t elements, depth;
   bool mechanical;        /* springs and dashpots only */
   double modulus;         /* an element's E or eta */
+  bool varies;            /* whether it, or an element under it, has a term */
+  char *term;             /* in place of `modulus`, or NULL */
+  int slot;               /* where a tissue keeps that term */
   bool has_own;           /* whether it has its own nu or mu, */
   double own;             /* and that value */
   vp_coefficients *given; /* for VP_LAW_COEFFICIENTS */
@@ -30,8 +33,8 @@ struct vp_law {
 };
 
 /* The scalar problems that a law poses: the one of 1D, where b + c acts, and in 2D those of the
- * traceless part of the strain (b) and of its trace (b + 2c). */
-typedef enum { VP_AXIAL, VP_DEVIATORIC, VP_AREAL } vp_strain;
+ * traceless part of the strain (b) and of its trace (b + 2c). In 3D the trace has b + 3c. */
+typedef enum { VP_AXIAL, VP_DEVIATORIC, VP_AREAL, VP_VOLUMETRIC } vp_strain;
 
 /* Q(s) = σ/ε, in lowest terms. */
 typedef struct {
@@ -45,6 +48,10 @@ vp_status vp_network_spectrum(const vp_law *law, vp_strain strain, double nu, vp
 /* Its deviatoric and its areal Q/s, over one set of rates. */
 vp_status vp_network_plane(const vp_law *law, double nu, vp_spectrum *shape, vp_spectrum *area,
                            vp_error *error);
+
+/* As vp_network_plane, where `trace` is VP_AREAL or VP_VOLUMETRIC. */
+vp_status vp_network_split(const vp_law *law, vp_strain trace, double nu, vp_spectrum *shape,
+                           vp_spectrum *size, vp_error *error);
 
 /* Q of any law. */
 vp_status vp_network_ratio(const vp_law *law, vp_strain strain, double nu, vp_ratio *ratio,

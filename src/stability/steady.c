@@ -184,6 +184,8 @@ static vp_status check_finite(const vp_model *model, const double y[2], vp_error
 
 vp_status vp_steady_state(const vp_model *model, const double *from, double *state,
                           vp_error *error) {
+  if (!vp_model_tissue(model)->is_paper)
+    return vp_fail(error, VP_INVALID, "this needs a vp.model, got a tissue");
   const point start =
       evaluate(model, from ? from[0] : 1, from ? from[1] : vp_model_parameters(model)->rho0);
   point p = start;

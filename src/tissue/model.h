@@ -1,4 +1,4 @@
-/* A law with the parameters and terms of the equations
+/* The paper's model: the tissue with the equations
  *
  *   ∂ₜn = div[D∇n − n(α∇ρ + ∂ₜu)] + proliferation(n, ρ)
  *   ∂ₜρ = −div(ρ ∂ₜu) + turnover(n, ρ)
@@ -6,8 +6,7 @@
 #ifndef VP_TISSUE_MODEL_H
 #define VP_TISSUE_MODEL_H
 
-#include "law/law.h"
-#include "term/expression.h"
+#include "tissue/tissue.h"
 
 #include <stdbool.h>
 
@@ -37,7 +36,17 @@ vp_status vp_parameters_read(size_t count, const vp_parameter *list, vp_paramete
                              vp_error *error);
 
 typedef enum { VP_TRACTION, VP_PROLIFERATION, VP_TURNOVER, VP_TERM_COUNT } vp_term;
-extern const char *const vp_term_names[VP_TERM_COUNT];
+extern const char *const vp_term_names[VP_TERM_COUNT], *const vp_built_in_terms[VP_TERM_COUNT];
+
+/* In the graph of the paper's model, with the derivatives of its three terms. */
+enum { VP_MAX_PAPER_NODES = 16384 };
+
+/* As vp_model_create, with a script's own terms of n and rho; NULL is the built-in one. `texts` are
+ * the same terms as files show them. */
+vp_status vp_paper_create(const vp_law *law, size_t count, const vp_parameter *given,
+                          const char *const terms[VP_TERM_COUNT],
+                          const char *const texts[VP_TERM_COUNT], vp_model **model,
+                          vp_error *error);
 
 const vp_parameters *vp_model_parameters(const vp_model *model);
 const vp_law *vp_model_law(const vp_model *model);
@@ -55,15 +64,8 @@ void vp_model_term(const vp_model *model, vp_term term, size_t count, const doub
 /* The script's expression for a term, with numbers that read back exactly; NULL if built in. */
 const char *vp_model_term_text(const vp_model *model, vp_term term);
 
-/* Another reference to the model, for vp_model_free to release. Thread-safe. */
-vp_model *vp_model_retain(const vp_model *model);
-
 /* A copy with other parameters, whose ranges are not checked. */
 vp_status vp_model_with(const vp_model *model, const vp_parameters *parameters, vp_model **copy,
                         vp_error *error);
-
-/* A copy with these terms, where NULL is the built-in one. The caller still owns them. */
-vp_status vp_model_with_terms(const vp_model *model, vp_expression *const terms[VP_TERM_COUNT],
-                              vp_model **copy, vp_error *error);
 
 #endif

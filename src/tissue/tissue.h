@@ -10,7 +10,7 @@
 #include "law/law.h"
 #include "term/graph.h"
 
-enum { VP_MAX_FIELDS = 32 };
+enum { VP_MAX_FIELDS = 32, VP_MAX_PARAMETERS = 1000, VP_MAX_OPERATIONS = 20000 };
 
 /* The `kind` of an input of a term. Its `index` is that of the field or parameter, or else 0. */
 typedef enum {
@@ -25,6 +25,8 @@ typedef enum {
   VP_IN_DILATION_RATE,
   VP_IN_STRESS /* never in the active stress or a modulus */
 } vp_input;
+
+#define VP_READS(kind) (1U << (kind))
 
 /* Here and below, a term is a node of the tissue's graph, and VP_ZERO where there is none. */
 typedef struct {
@@ -54,6 +56,17 @@ typedef struct {
   /* Where nothing holds the matrix in place, the mean of anchor·u stays zero. It is ρ in the
    * paper's model, and otherwise 1. */
   int anchor;
+
+  /* Whether vp.model made it. Then the fields are n and rho, and the parameters are those of
+   * vp_parameter_table, in its order. */
+  bool is_paper;
+
+  const unsigned *reads; /* for each node, VP_READS of every kind of input that it depends on */
+  const int *moduli;     /* for vp_tissue_modulus */
+
+  /* The texts that it was made from, under names such as "fields.n.source". */
+  int term_count;
+  const vp_named_term *terms;
 } vp_tissue;
 
 #define VP_TRACE 1e-30
@@ -65,6 +78,22 @@ int vp_tissue_modulus(const vp_tissue *tissue, const vp_law *element);
 
 /* The position of the field with this name, or -1. */
 int vp_tissue_find(const vp_tissue *tissue, const char *name);
+
+/* The position of the parameter with this name, or -1. */
+int vp_tissue_find_parameter(const vp_tissue *tissue, const char *name);
+
+/* The law, for the caller to free, with each modulus at its value where the fields are uniform at
+ * `state` and nothing is strained. Fails if one is negative there, or reads x, y or t. */
+vp_status vp_tissue_frozen_law(const vp_tissue *tissue, const double *state, vp_law **law,
+                               vp_error *error);
+
+/* A copy with other values for all of the parameters. It shares the graph. A parameter may also
+ * set `uniform`, `nu` or a modulus, which a derivative in the graph does not see. */
+vp_status vp_model_with_values(const vp_model *model, const double *parameters, vp_model **copy,
+                               vp_error *error);
+
+/* Another reference to the model, for vp_model_free to release. Thread-safe. */
+vp_model *vp_model_retain(const vp_model *model);
 
 /* The field that a call takes when it is given none: n, or else the first. */
 int vp_tissue_main_field(const vp_tissue *tissue);

@@ -54,21 +54,12 @@ static void refuses_bad_input(void) {
 
 /* turnover = n − ρ², which the copy must keep, with and without its derivatives. */
 static void a_copy_keeps_the_terms(void) {
-  const vp_expression_node nodes[] = {{.op = VP_XOP_N},
-                                      {.op = VP_XOP_RHO},
-                                      {.op = VP_XOP_MUL, .a = 1, .b = 1},
-                                      {.op = VP_XOP_SUB, .a = 0, .b = 2}};
-  vp_expression *terms[VP_TERM_COUNT] = {NULL};
-  vp_law *law = spring();
-  vp_model *plain, *own, *copy;
-  EXPECT(vp_expression_create(4, nodes, "n - rho*rho", &terms[VP_TURNOVER], NULL) == VP_OK);
-  EXPECT(vp_model_create(law, 0, NULL, &plain, NULL) == VP_OK);
-  EXPECT(vp_model_with_terms(plain, terms, &own, NULL) == VP_OK);
+  const char *const terms[VP_TERM_COUNT] = {[VP_TURNOVER] = "n - rho*rho"};
+  vp_model *own, *copy;
+  EXPECT(vp_paper_create(law, 0, NULL, terms, terms, &own, NULL) == VP_OK);
   vp_parameters parameters = *vp_model_parameters(own);
   parameters.rho0 = 4;
   EXPECT(vp_model_with(own, &parameters, &copy, NULL) == VP_OK);
-  vp_expression_free(terms[VP_TURNOVER]);
-  vp_model_free(plain);
   vp_model_free(own);
   vp_law_free(law);
 

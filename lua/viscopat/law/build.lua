@@ -1,5 +1,6 @@
 -- Makes a law from a description that has been checked. The law keeps the description, which is
--- the tree of law:network() with laws as its `parts`.
+-- the tree of law:network() with laws as its `parts`. The `value` of an element that varies is its
+-- term's text, and it has that term's `reads`.
 local core = require "viscopat.core.law"
 
 local build = {}
@@ -32,6 +33,18 @@ function build.description(law)
   local node = {}
   for key, value in pairs(core.description(law)) do node[key] = value end
   return node
+end
+
+---The descriptions of the elements that have a term.
+---@param law viscopat.Law
+---@param found? table[] is added to
+---@return table[]
+function build.varying(law, found)
+  local node = core.description(law)
+  found = found or {}
+  if type(node.value) == "string" then found[#found + 1] = node end
+  for _, part in ipairs(node.parts or {}) do build.varying(part, found) end
+  return found
 end
 
 ---The same law, under a name.

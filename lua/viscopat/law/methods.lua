@@ -8,9 +8,20 @@ local methods = {}
 
 ---@param value any
 ---@param method string
-local function check_self(value, method)
+local function check_law(value, method)
   if check.kind(value) ~= "law" then
     check.fail("%s needs its law: write law:%s(...), with a colon", method, method)
+  end
+end
+
+---@param law any
+---@param method string
+local function check_constant(law, method)
+  check_law(law, method)
+  local element = build.varying(law)[1]
+  if element then
+    check.fail("law:%s needs constant moduli, but the %s %s varies, as %s; make the law with a "
+      .. "number in its place", method, element.kind, element.label, element.value)
   end
 end
 
@@ -34,7 +45,7 @@ local coefficients_meta = {
 ---@param options? { dim: integer?, nu: number? }
 ---@return table<string, number>
 function methods:coefficients(options)
-  check_self(self, "coefficients")
+  check_constant(self, "coefficients")
   options = setting(options == nil and {} or options, "law:coefficients")
   local rows, result = {}, {}
   rows.a, rows.b, rows.c = core.coefficients(self, options.dim, options.nu)
@@ -53,7 +64,7 @@ local points = check.is("number", "array", "table")
 ---@param extra any
 ---@return number|viscopat.Array ...
 local function respond(law, method, name, x, extra)
-  check_self(law, method)
+  check_constant(law, method)
   points(x, ("law:%s: %s"):format(method, name))
   if extra ~= nil then check.fail("law:%s takes only %s; it is a test in 1D", method, name) end
   if type(x) ~= "number" then return core[method](law, x) end
@@ -92,7 +103,7 @@ end
 ---@param strain viscopat.Array|number[]
 ---@return viscopat.Array
 function methods:stress(t, strain)
-  check_self(self, "stress")
+  check_constant(self, "stress")
   return core.stress(self, t, strain)
 end
 
@@ -110,7 +121,7 @@ local properties_meta = {
 ---@param ... nil
 ---@return table<string, boolean>
 function methods:properties(...)
-  check_self(self, "properties")
+  check_constant(self, "properties")
   if ... ~= nil then check.fail("law:properties takes no argument; it describes tests in 1D") end
   local instantaneous, delayed, flows, relaxes = core.properties(self)
   return setmetatable({
@@ -126,7 +137,7 @@ end
 ---@param options? { dim: integer?, nu: number? }
 ---@return boolean
 function methods:passive(options)
-  check_self(self, "passive")
+  check_constant(self, "passive")
   options = setting(options == nil and {} or options, "law:passive")
   return core.passive(self, options.dim, options.nu)
 end
@@ -134,8 +145,9 @@ end
 ---The tree of elements and joins that the law was built from.
 ---@return table
 function methods:network()
-  check_self(self, "network")
+  check_law(self, "network")
   local node = build.description(self)
+  node.reads = nil
   if node.coefficients then node.coefficients = self:coefficients() end
   if node.parts then
     local parts = {}
@@ -188,7 +200,7 @@ local units = check.fields{ stress = unit, time = unit }
 ---@param options { stress: number?, time: number? }
 ---@return viscopat.Law
 function methods:rescale(options)
-  check_self(self, "rescale")
+  check_constant(self, "rescale")
   options = units(options, "law:rescale")
   return rescale(self, options.stress + 0.0, options.time + 0.0)
 end

@@ -34,7 +34,8 @@ local function structure(law)
   if node.coefficients then return equation(law) end
   if node.value then
     local own = node.nu and "nu" or node.mu and "mu"
-    return ("%s %s = %.6g%s"):format(node.kind, node.label, node.value,
+    return ("%s %s = %s%s"):format(node.kind, node.label,
+      type(node.value) == "string" and node.value or ("%.6g"):format(node.value),
       own and (" with %s = %.6g"):format(own, node[own]) or "")
   end
   local parts = {}

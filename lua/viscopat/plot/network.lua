@@ -30,6 +30,7 @@ network.read = check.is("law")
 local function caption(node, values)
   if node.kind == "coefficients" then return node.name or ("order %d"):format(node.order) end
   local symbol = text.symbol(node.label or node.kind == "spring" and "E" or "eta")
+  if type(node.value) == "string" then return values and symbol .. " (varies)" or symbol end
   return values and symbol .. " = " .. text.number(node.value) or symbol
 end
 

@@ -153,10 +153,15 @@ end
 ---@return table
 function reach.definition(object)
   local kind = check.kind(object)
-  if kind == "law" then
+  local description = require "viscopat.model.description"
+  if kind == "law" and require("viscopat.law.build").varying(object)[1] then
+    return description.of_law(object)
+  elseif kind == "law" then
     return { coefficients = object:coefficients(), in_2D = object:coefficients{ dim = 2 } }
   end
   if kind == "noise" then return require("viscopat.simulation.source").of(object).options end
+  local data = description.of(object)
+  if data.fields then return data end
   local definition = object:parameters()
   for line in tostring(object):gmatch("[^\n]+") do
     local name, expression = line:match("^%s*(%a+) = (.*)")

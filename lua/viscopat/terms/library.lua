@@ -14,10 +14,12 @@ end
 ---The functions that the text of an expression may name.
 library.functions = {
   exp = math.exp, log = math.log, sqrt = math.sqrt, tanh = rawget(math, "tanh") or tanh,
-  abs = math.abs, min = math.min, max = math.max,
+  abs = math.abs, min = math.min, max = math.max, sin = math.sin, cos = math.cos, tan = math.tan,
+  asin = math.asin, acos = math.acos, atan = math.atan,
 }
 
-library.ALLOWED = "a term may use + - * / ^ and math.exp, log, sqrt, tanh, abs, min and max"
+library.ALLOWED = "a term may use + - * / ^ and math.exp, log, sqrt, sin, cos, tan, asin, acos, "
+  .. "atan, tanh, abs, min and max"
 
 ---@param op string
 ---@param ... Symbol|number one operand or two
@@ -46,8 +48,11 @@ local stand_ins = {
     local above, below = apply("log", x), apply("log", base)
     return (is_symbol(x) and x or base).record:apply("div", above, below)
   end,
+  [math.atan] = function(y, x) return x == nil and apply("atan", y) or apply("atan", y, x) end,
+  [math.rad] = function(x) return apply("mul", x, math.pi / 180) end,
+  [math.deg] = function(x) return apply("mul", x, 180 / math.pi) end,
 }
-for _, op in ipairs{ "exp", "sqrt", "tanh", "abs" } do
+for _, op in ipairs{ "exp", "sqrt", "tanh", "abs", "sin", "cos", "tan", "asin", "acos" } do
   stand_ins[library.functions[op]] = function(x) return apply(op, x) end
 end
 for _, op in ipairs{ "min", "max" } do
@@ -56,8 +61,22 @@ for _, op in ipairs{ "min", "max" } do
     return result
   end
 end
-if rawget(math, "pow") then
-  stand_ins[rawget(math, "pow")] = function(x, p) return apply("pow", x, p) end
+
+---@param x Symbol
+---@return Symbol
+local function cosh(x)
+  return apply("div", apply("add", apply("exp", x), apply("exp", apply("neg", x))), 2)
+end
+
+-- As with tanh, not every build of Lua has these.
+for name, stand_in in pairs{
+  pow = function(x, p) return apply("pow", x, p) end,
+  atan2 = stand_ins[math.atan],
+  log10 = function(x) return stand_ins[math.log](x, 10) end,
+  cosh = cosh,
+  sinh = function(x) return apply("mul", apply("tanh", x), cosh(x)) end,
+} do
+  if rawget(math, name) then stand_ins[rawget(math, name)] = stand_in end
 end
 
 ---Functions that only pass a value along, and the first position at which they do.
@@ -82,7 +101,7 @@ end
 ---@return any ...
 function library.call(f, ...)
   if f == math.random then
-    error("it calls math.random, but a term is recorded once and must depend on n and rho alone; "
+    error("it calls math.random, but a term is recorded once and must depend on its arguments alone; "
       .. "put noise in the initial state, with vp.noise", 0)
   end
   for i = 1, select("#", ...) do

@@ -1,5 +1,5 @@
--- Lua's operators, on values that may be symbols. Arithmetic is recorded; whatever would have to
--- know a symbol's value is refused.
+-- Lua's operators, on values that may be symbols. Arithmetic is recorded, and so are comparisons of
+-- place, time and parameters; whatever else would have to know a symbol's value is refused.
 --
 -- `call` runs a table's metamethod under the interpreter, since the table may hold symbols.
 local expression = require "viscopat.terms.expression"
@@ -22,6 +22,7 @@ local NATIVE = {
   le = function(a, b) return a <= b end,
 }
 local RECORDED = { add = true, sub = true, mul = true, div = true, pow = true }
+local COMPARISONS = { eq = "==", lt = "<", le = "<=" }
 local SPELLING = {
   mod = "%", idiv = "//", band = "&", bor = "|", bxor = "~", shl = "<<", shr = ">>", bnot = "~",
   len = "#", concat = "..",
@@ -49,10 +50,16 @@ end
 local function on_symbol(symbol, event, a, b)
   local numeric = is_numeric(a) and is_numeric(b)
   if event == "eq" and not numeric then return false end
-  if event == "eq" or event == "lt" or event == "le" then
-    error(("it compares %s, but a term is recorded once for all cells and cannot branch on n or "
-      .. "rho; write math.min(a, b), math.max(a, b) or math.abs(a), or for a switch at c, "
-      .. "(1 + math.tanh((n - c)/width))/2"):format(symbol.text), 0)
+  if COMPARISONS[event] then
+    if not numeric then
+      error(("attempt to compare %s with %s"):format(is_symbol(a) and "number" or type(a),
+        is_symbol(b) and "number" or type(b)), 0)
+    end
+    local unknown = is_symbol(a) and not a.given and a or is_symbol(b) and not b.given and b
+    if not unknown then return symbol.record:decide(a, COMPARISONS[event], b) end
+    error(("it compares %s, but a term is recorded once for all cells and cannot branch on a "
+      .. "field, strain or stress; write math.min(a, b), math.max(a, b) or math.abs(a), or for a "
+      .. "switch at c, (1 + math.tanh((n - c)/width))/2"):format(unknown.text), 0)
   end
   if event == "unm" then return symbol.record:apply("neg", a) end
   if not RECORDED[event] then
