@@ -37,13 +37,13 @@ function vp.logspace(a, b, n) end
 function vp.law(coefficients) end
 
 ---A spring, σ = Eε.
----@param E number
+---@param E viscopat.Coefficient
 ---@param options? viscopat.SpringOptions
 ---@return viscopat.Law
 function vp.spring(E, options) end
 
 ---A dashpot, σ = η ∂ₜε.
----@param eta number
+---@param eta viscopat.Coefficient
 ---@param options? viscopat.DashpotOptions
 ---@return viscopat.Law
 function vp.dashpot(eta, options) end
@@ -102,6 +102,11 @@ function vp.prony(terms) end
 ---@param settings viscopat.ModelOptions
 ---@return viscopat.Model
 function vp.model(settings) end
+
+---Any fields that diffuse, react and move in a matrix that they may deform. `fields` is required.
+---@param settings viscopat.TissueOptions
+---@return viscopat.Tissue
+function vp.tissue(settings) end
 
 ---The x nearest to `lo` at which `make(x)` passes between stable and not.
 ---@param make fun(x: number): viscopat.Model

@@ -47,14 +47,16 @@ static int create(lua_State *L) {
 }
 
 /* (description, modulus [, nu or mu]), where the modulus is a number or a term's text. */
-static int element(lua_State *L, vp_status (*constant)(double, const double *, vp_law **, vp_error *),
+static int element(lua_State *L,
+                   vp_status (*constant)(double, const double *, vp_law **, vp_error *),
                    vp_status (*varying)(const char *, const double *, vp_law **, vp_error *)) {
   const char *term = lua_type(L, 2) == LUA_TSTRING ? lua_tostring(L, 2) : NULL;
   const double modulus = term ? 0 : luaL_checknumber(L, 2), number = luaL_optnumber(L, 3, 0);
   const double *own = lua_isnoneornil(L, 3) ? NULL : &number;
   vp_law **law = push_empty(L);
   vp_error error;
-  vpl_check(L, term ? varying(term, own, law, &error) : constant(modulus, own, law, &error), &error);
+  vpl_check(L, term ? varying(term, own, law, &error) : constant(modulus, own, law, &error),
+            &error);
   return 1;
 }
 

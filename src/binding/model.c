@@ -76,8 +76,8 @@ static int new_paper(lua_State *L) {
   return 1;
 }
 
-/* Reads the list of tables under `key` into an array. It stays on the stack, as does all that `read`
- * pushes. */
+/* Reads the list of tables under `key` into an array. It stays on the stack, as does all that
+ * `read` pushes. */
 static void *read_list(lua_State *L, int index, const char *key, size_t size, size_t *count,
                        void (*read)(lua_State *L, int index, void *item)) {
   luaL_checkstack(L, 8, "too many terms");
@@ -208,7 +208,9 @@ static void push_metatable(lua_State *L) {
 }
 
 int vpl_open_model(lua_State *L) {
-  static const luaL_Reg functions[] = {{"paper", new_paper}, {"tissue", new_tissue}, {"with", with_values},
+  static const luaL_Reg functions[] = {{"paper", new_paper},
+                                       {"tissue", new_tissue},
+                                       {"with", with_values},
 
                                        {"term", evaluate_term},
                                        {NULL, NULL}};

@@ -9,8 +9,8 @@
 /* Coefficients stay within 2^±RANGE. They are centred on 1 if a[0] = 1 would leave 2^±COMFORT. */
 enum { RANGE = 1000, COMFORT = 300 };
 
-static vp_status mechanical_moduli(const vp_law *law, vp_strain trace, double nu, vp_ratio *deviatoric,
-                                   vp_ratio *areal, vp_error *error) {
+static vp_status mechanical_moduli(const vp_law *law, vp_strain trace, double nu,
+                                   vp_ratio *deviatoric, vp_ratio *areal, vp_error *error) {
   vp_spectrum shape, area;
   VP_TRY(vp_network_split(law, trace, nu, &shape, &area, error));
   *deviatoric = vp_network_expand(&shape);
@@ -19,8 +19,8 @@ static vp_status mechanical_moduli(const vp_law *law, vp_strain trace, double nu
 }
 
 /* The two moduli of 2D or 3D, over one denominator. */
-static vp_status split_moduli(const vp_law *law, vp_strain trace, double nu, vp_ratio *deviatoric, vp_ratio *areal,
-                              vp_error *error) {
+static vp_status split_moduli(const vp_law *law, vp_strain trace, double nu, vp_ratio *deviatoric,
+                              vp_ratio *areal, vp_error *error) {
   if (law->mechanical)
     return mechanical_moduli(law, trace, nu, deviatoric, areal, error);
   VP_TRY(vp_network_ratio(law, VP_DEVIATORIC, nu, deviatoric, error));
@@ -38,7 +38,8 @@ typedef struct {
   vp_poly a, b, c;
 } equation;
 
-static vp_status split_equation(const vp_law *law, int dim, double nu, equation *e, vp_error *error) {
+static vp_status split_equation(const vp_law *law, int dim, double nu, equation *e,
+                                vp_error *error) {
   vp_ratio deviatoric, areal;
   VP_TRY(split_moduli(law, dim == 2 ? VP_AREAL : VP_VOLUMETRIC, nu, &deviatoric, &areal, error));
   vp_poly dim_c = vp_poly_sum(&areal.numerator, -1, &deviatoric.numerator);

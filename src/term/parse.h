@@ -7,8 +7,8 @@
 
 enum { VP_LONGEST_NAME = 63 };
 
-/* Adds a formula to the graph. `name` gives the node for a name, which may hold dots as in "mean.n",
- * or -1 if there is no such name. */
+/* Adds a formula to the graph. `name` gives the node for a name, which may hold dots as in
+ * "mean.n", or -1 if there is no such name. */
 vp_status vp_term_parse(vp_graph *graph, const char *text,
                         int (*name)(void *context, const char *name), void *context, int *node,
                         vp_error *error);

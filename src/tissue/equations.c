@@ -265,8 +265,9 @@ vp_status vp_tissue_create(const vp_tissue_options *options, vp_model **model, v
   if (!options)
     return vp_fail(error, VP_INVALID, "the tissue's options are NULL");
   if (options->size != sizeof *options)
-    return vp_fail(error, VP_INVALID, "options.size must be sizeof(vp_tissue_options), %zu, got %zu",
-                   sizeof *options, options->size);
+    return vp_fail(error, VP_INVALID,
+                   "options.size must be sizeof(vp_tissue_options), %zu, got %zu", sizeof *options,
+                   options->size);
   return vp_tissue_build(options, &(vp_tissue_extras){0}, model, error);
 }
 

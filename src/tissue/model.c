@@ -72,10 +72,11 @@ vp_status vp_tissue_frozen_law(const vp_tissue *tissue, const double *state, vp_
 static vp_status check_field(const vp_tissue *tissue, const vp_species *field, const double *values,
                              vp_error *error) {
   if (field->uniform < 0 && !field->is_signed)
-    return vp_fail(error, VP_INVALID,
-                   "fields.%s.uniform is %g, but a density is never negative; if %s may be, make it "
-                   "signed",
-                   field->name, field->uniform, field->name);
+    return vp_fail(
+        error, VP_INVALID,
+        "fields.%s.uniform is %g, but a density is never negative; if %s may be, make it "
+        "signed",
+        field->name, field->uniform, field->name);
   const int D = field->diffusion, D2 = field->long_range_diffusion;
   bool alone = is_constant(tissue, D2);
   for (int j = 0; j < tissue->field_count; j++)

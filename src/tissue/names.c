@@ -87,10 +87,11 @@ static vp_status check_field_name(const char *name, vp_error *error) {
   for (size_t i = 0; i < sizeof outputs / sizeof *outputs; i++)
     taken |= strcmp(name, outputs[i]) == 0;
   if (taken)
-    return vp_fail(error, VP_INVALID,
-                   "a field cannot be named `%s`, since u, ux, uy, vx, vy, stress_... and "
-                   "strain_... are the matrix's displacement, velocity, stress and strain; rename it",
-                   name);
+    return vp_fail(
+        error, VP_INVALID,
+        "a field cannot be named `%s`, since u, ux, uy, vx, vy, stress_... and "
+        "strain_... are the matrix's displacement, velocity, stress and strain; rename it",
+        name);
   return VP_OK;
 }
 

@@ -55,6 +55,8 @@ static void refuses_bad_input(void) {
 /* turnover = n − ρ², which the copy must keep, with and without its derivatives. */
 static void a_copy_keeps_the_terms(void) {
   const char *const terms[VP_TERM_COUNT] = {[VP_TURNOVER] = "n - rho*rho"};
+  vp_law *law;
+  EXPECT(vp_law_spring(1, NULL, &law, NULL) == VP_OK);
   vp_model *own, *copy;
   EXPECT(vp_paper_create(law, 0, NULL, terms, terms, &own, NULL) == VP_OK);
   vp_parameters parameters = *vp_model_parameters(own);

@@ -196,12 +196,14 @@ end)
 
 T.test("the private module checks what it is given", function()
   local core = require "viscopat.core.model"
-  for _, nodes in ipairs{ {}, { 1 }, { { op = "add", a = 1, b = 1 } }, { { op = "chain" } },
-    { { op = "n" }, { op = "exp", a = 9 } }, { { op = "number", number = 0 / 0 } } } do
-    T.equal(pcall(core.expression, nodes, ""), false)
+  for _, options in ipairs{ {}, { fields = { 1 } }, { fields = { {} }, parameters = {} },
+    { fields = { { name = "c", taxis = { {} }, long_range_taxis = {} } }, parameters = {} } } do
+    T.equal(pcall(core.tissue, options, ""), false)
   end
-  T.raises(function() core.new(law, {}) end, "D must be")
+  T.raises(function() core.paper(law, {}, {}, {}) end, "D must be")
+  T.raises(function() core.with(vp.model{ law = law }, {}, "") end, "D must be")
+  T.raises(function() core.term(vp.model{ law = law }:tissue(), 1, { 1 }, { 1 }) end, "vp.model")
   T.raises(function() core.term(law, 1, { 1 }, { 1 }) end, "expected a model")
-  T.equal(pcall(core.new, law, BASE, law), false)
+  T.equal(pcall(core.paper, law, BASE, law, {}), false)
   T.equal(pcall(core.term, vp.model{ law = law }, 4, { 1 }, { 1 }), false)
 end)

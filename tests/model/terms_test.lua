@@ -43,7 +43,9 @@ T.test("every operation, with its derivatives", function()
     "math.exp(-n*rho)", "math.log(n + rho)", "math.log(n, 10)", "math.log(3, 2 + n)",
     "math.sqrt(n*rho)", "math.abs(n - rho)", "math.min(n, rho)", "math.max(n, 1, rho)",
     "math.min(2, 3, n*rho)", "math.max(n)", "math.min(n, math.huge)", "math.exp(1)*math.pi*n",
-    "n*0", "n - n",
+    "n*0", "n - n", "math.sin(n*rho)", "math.cos(n)", "math.tan(n/2)", "math.asin(n/3)",
+    "math.acos(rho/2)", "math.atan(n)", "math.atan(n - 1, rho - 1)", "math.atan(1, n)",
+    "math.rad(n) + math.deg(rho)",
   } do
     expect_recorded(compile("return " .. formula), formula)
   end
@@ -165,7 +167,7 @@ T.test("at and just below zero a term takes its limit", function()
   for formula, limit in pairs{
     ["n^2"] = 0, ["n^2.5"] = 0, ["n^1.5*rho"] = 0, ["n*math.sqrt(n)"] = 0, ["n^rho"] = 0,
     ["n^2*math.log(n)"] = 0, ["1/(1 + (2/n)^2)"] = 0, ["math.min(n^2.5, 1)"] = 0,
-    ["math.exp(-1/n^2)"] = 0, ["1 + (n*rho)^1.5"] = 1,
+    ["n^2/(n + n*rho)^0.5"] = 0, ["math.exp(-1/n^2)"] = 0, ["1 + (n*rho)^1.5"] = 1,
   } do
     for _, n in ipairs{ 0, -1e-12, 1e-200 } do
       local results = { model_of(compile("return " .. formula)):term("traction", n, 2) }
@@ -220,7 +222,7 @@ end)
 
 T.test("what cannot be recorded is refused at its line", function()
   for body, cause in pairs{
-    ["return math.floor(n)"] = "math.floor", ["return math.sin(2*n)"] = "math.sin on 2*n",
+    ["return math.floor(n)"] = "math.floor", ["return math.ceil(2*n)"] = "math.ceil on 2*n",
     ["return n % 1"] = "%", ["return n // 1"] = "//", ["return #n"] = "#", ["return n & 1"] = "&",
     ["return tonumber(n .. '')"] = "..", ["return t[n] or 0"] = "looks up n",
     ["t[n] = 1 return n"] = "looks up n", ["return n[1]"] = "indexes n",
@@ -259,5 +261,8 @@ T.test("the largest expressions either compile or say so", function()
     end
   end
   T.equal(model_of(chain(1.001)):term("traction", 1, 1), 1)
-  T.raises(function() model_of(chain(-15)) end, "too large")
+  T.equal(model_of(chain(-15)):term("traction", 1, 1), 1)
+  T.raises(function()
+    vp.model{ law = law, traction = chain(-15), proliferation = chain(15), turnover = chain(-13) }
+  end, "too large")
 end)

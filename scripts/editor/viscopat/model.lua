@@ -19,6 +19,43 @@
 ---@field proliferation? viscopat.Term|false replaces r·n(1−n)
 ---@field turnover? viscopat.Term|false is added to ∂ₜρ
 
+---What a tissue's term may read. Each field is there too, by its name.
+---@class viscopat.State
+---@field x number the radius in a disc or sphere
+---@field y number
+---@field t number
+---@field laplacian table<string, number> of each field, here
+---@field mean table<string, number> of each field, over the domain
+---@field dilation number div u
+---@field dilation_rate number div v
+---@field stress number the mean normal total stress
+---@field [string] number
+
+---A function is recorded once. It may branch on x, y, t and the parameters, but not on a field.
+---@alias viscopat.Coefficient number|fun(s: viscopat.State, p: table<string, number>): number
+
+---@class viscopat.FieldOptions
+---@field uniform? viscopat.Coefficient its level at the start; may read only parameters (1)
+---@field diffusion? viscopat.Coefficient (0)
+---@field long_range_diffusion? viscopat.Coefficient (0)
+---@field taxis? table<string, viscopat.Coefficient> by the field that attracts
+---@field long_range_taxis? table<string, viscopat.Coefficient> by the field that attracts
+---@field source? viscopat.Coefficient (0)
+---@field carried? boolean whether it moves with the matrix (true)
+---@field signed? boolean whether it may be negative (false)
+
+---@class viscopat.TissueOptions
+---@field fields? table<string, viscopat.FieldOptions>
+---@field parameters? table<string, number>
+---@field law? viscopat.Law without one there is no mechanics
+---@field nu? viscopat.Coefficient Poisson ratio beyond 1D; may read only parameters (0.25)
+---@field active_stress? viscopat.Coefficient positive where it contracts (0)
+---@field tether? viscopat.Coefficient resists displacement (0)
+---@field drag? viscopat.Coefficient resists velocity (0)
+---@field force? viscopat.Coefficient[] the body force, { fx } or { fx, fy }
+
+---@alias viscopat.Tissue viscopat.Model
+
 ---@class viscopat.DimensionOptions
 ---@field dim? 1|2 (1)
 
@@ -39,18 +76,22 @@
 ---@field modes_2d? integer[][] with `length` in 2D: the unstable {mx, my}, fastest first
 ---@field truncated? boolean whether a band to infinite k holds yet more modes
 
----A law with parameters and terms. It never changes.
+---What vp.model and vp.tissue make. It never changes.
 ---@class viscopat.Model
 local Model = {}
 
 ---A changed copy.
----@param changes viscopat.ModelOptions
+---@param changes viscopat.ModelOptions|viscopat.TissueOptions|table<string, number>
 ---@return viscopat.Model
 function Model:with(changes) end
 
----The law, the parameters and the script's terms, as a new table that vp.model accepts.
----@return viscopat.ModelOptions
+---A new table of the parameters. That of vp.model also has the law and the script's terms.
+---@return viscopat.ModelOptions|table<string, number>
 function Model:parameters() end
+
+---The same equations as a tissue.
+---@return viscopat.Tissue
+function Model:tissue() end
 
 ---The uniform steady state that the terms lead to from (1, rho0).
 ---@return number n
