@@ -47,8 +47,8 @@ ARPACK_LIBS := -larpack
 
 # The value of a macro in the header of this name that the compiler will find.
 SUNDIALS_CFLAGS :=
-macro = $(shell $(CC) $(CPPFLAGS) $(PREFIX_CPPFLAGS) $(SUNDIALS_CFLAGS) $(HDF5_CFLAGS) -E -dM \
-  -include $1 -x c /dev/null 2>/dev/null | sed -n 's/^.define $2 //p')
+macro = $(shell $(CC) $(CPPFLAGS) $(PREFIX_CPPFLAGS) $(SUNDIALS_CFLAGS) $(HDF5_CFLAGS) \
+  $(LUA_CFLAGS) -E -dM -include $1 -x c /dev/null 2>/dev/null | sed -n 's/^.define $2 //p')
 
 # SUNDIALS 7 has a library of common parts. If it was built with MPI, even its serial headers
 # include mpi.h and name MPI's objects.
