@@ -4,9 +4,10 @@ local core = require "viscopat.core.stability"
 local domain = require "viscopat.stability.domain"
 local methods = require "viscopat.model.methods"
 local report = require "viscopat.stability.report"
+local settings = require "viscopat.model.settings"
 local threshold = require "viscopat.stability.threshold"
 
-local finite, is_function = check.number(), check.is("function")
+local finite = check.number()
 local wavenumbers = check.is("number", "array", "table")
 local dim_options = check.fields{ dim = check.optional(check.integer{ min = 1, max = 2 }, 1) }
 
@@ -24,12 +25,21 @@ local function dim_of(options, name)
   return dim_options(check.options(options, name, "{ dim = 2 }"), name).dim
 end
 
----The uniform steady state that the terms lead to from (1, rho0); an error if there is none.
----@return number n
----@return number rho
+---@param model viscopat.Model|viscopat.Tissue
+---@return boolean
+local function is_tissue(model)
+  return settings.of[model].fields ~= nil
+end
+
+---The uniform steady state that the sources lead to; an error if there is none. A tissue gives a
+---table by field, and vp.model gives n and rho.
+---@return table<string, number>|number state
+---@return number? rho
 function methods:steady_state()
   check_self(self, "steady_state")
-  return core.steady_state(self)
+  local state = core.steady_state(self)
+  if is_tissue(self) then return report.state(state) end
+  return state.n, state.rho
 end
 
 ---The dispersion polynomial in the growth rate, lowest power first, without the neutral root.
@@ -43,7 +53,7 @@ function methods:polynomial(k, options)
     finite(k, "model:polynomial: k")))
 end
 
----The roots of the dispersion polynomial, by falling real part.
+---The roots of the dispersion relation, by falling real part.
 ---@param k number the angular wavenumber
 ---@param options? { dim: integer? }
 ---@return { re: number, im: number }[] roots
@@ -71,20 +81,24 @@ end
 ---@field bands number[][] the intervals { low, high } of unstable wavenumbers
 ---@field poles number[] the wavenumbers at which the growth rate is unbounded
 ---@field passive boolean false if the law would create energy
+---@field state table<string, number>? of a tissue: the uniform state that all this is about
+---@field corner boolean? of a tissue: whether a term has a corner there
 ---@field modes integer[]? with `length`: the unstable modes along x, fastest first
 ---@field modes_2d integer[][]? with `length` in 2D: the unstable { mx, my }, fastest first
 ---@field truncated boolean? with `length`: whether a band to infinite k holds yet more modes
 
 ---@param model viscopat.Model
 ---@param space Domain
+---@param summit? boolean whether to find the highest hill of the growth rate
 ---@return viscopat.Stability
----@return Mode? fastest of the unstable modes that the domain holds
-local function analyse(model, space)
-  local result, uniform_rate, uniform_frequency = core.analyse(model, space.dim)
-  result.verdict = #result.poles > 0 and "singular" or #result.bands > 0 and "unstable" or "stable"
+---@return table details the state, and the uniform mode, the summit and the domain's fastest
+local function analyse(model, space, summit)
+  local result, details = core.analyse(model, space.dim, summit)
+  local grows = #result.bands > 0 or details.uniform.rate > 0
+  result.verdict = #result.poles > 0 and "singular" or grows and "unstable" or "stable"
   result.oscillatory = result.verdict == "unstable" and result.frequency > 0
-  if not space.steps then return result end
-  return result, domain.add_modes(result, model, space, uniform_rate, uniform_frequency)
+  if space.steps then details.fastest = domain.add_modes(result, model, space, details.uniform) end
+  return result, details
 end
 
 ---Whether small disturbances of the uniform state grow, at which wavenumbers, and how fast.
@@ -92,48 +106,68 @@ end
 ---@return viscopat.Stability
 function methods:stability(options)
   check_self(self, "stability")
-  local space, parameters = domain.read(options, "model:stability"), self:parameters()
-  local result = analyse(self, space)
-  result.passive = parameters.law:passive{ dim = space.dim, nu = parameters.nu }
+  local result, details = analyse(self, domain.read(options, "model:stability"))
+  if is_tissue(self) then
+    result.state, result.corner = report.state(details.state), details.corner
+  end
   return report.stability(result)
 end
 
----@param model viscopat.Model
----@param space Domain
----@return Onset? onset the mode that grows, if any does
-local function onset_of(model, space)
-  local result, fastest = analyse(model, space)
-  if space.steps then
-    return fastest and { k = fastest.k, frequency = fastest.frequency }
-  end
+---@param result viscopat.Stability
+---@return Onset? onset the mode that grows on an unbounded domain, if any does
+local function onset_of(result)
   if result.verdict == "stable" then return nil end
   -- Poles are born as a pair, and part as the square root of the distance from the threshold.
   local low, high = result.poles[1], result.poles[2]
-  if high and high < 1.001 * low then return { k = (low + high) / 2, frequency = 0.0 } end
-  return result
+  local k = high and high < 1.001 * low and (low + high) / 2 or result.k
+  return { k = k, frequency = result.frequency, rate = result.growth_rate }
+end
+
+---@param make fun(x: number): any
+---@param space Domain
+---@return Family
+local function family_of(make, space)
+  local family = { name = space.name }
+  function family.model(x)
+    local model = make(x)
+    if check.kind(model) ~= "model" then
+      check.reject(model, ("%s: what the function returns for %g"):format(space.name, x), "a model")
+    end
+    return model
+  end
+  function family.judge(model, summit)
+    local result, details = analyse(model, space, summit)
+    if space.steps then details.onset = details.fastest else details.onset = onset_of(result) end
+    return details
+  end
+  function family.rates(model, k) return core.growth_rate(model, space.dim, k) end
+  function family.beside(k) return domain.beside(space, k) end
+  return family
 end
 
 ---The value of a parameter at which stability is lost. If that happens more than once between
----`lo` and `hi`, the value nearest to `lo`.
----@param make fun(x: number): viscopat.Model
----@param lo number
----@param hi number
----@param options? { dim: integer?, length: number|number[]?, boundary: string|string[]? }
+---`lo` and `hi`, the value nearest to `lo`. Takes `make, lo, hi [, options]`, where `make(x)` is a
+---model, or `model, name, lo, hi [, options]`.
+---@param make viscopat.Model|fun(x: number): viscopat.Model
+---@param ... any
 ---@return number x
 ---@return number k the wavenumber that grows first
 ---@return number frequency its angular frequency; 0 unless the onset is oscillatory
-local function critical(make, lo, hi, options)
-  is_function(make, "vp.critical: the first argument")
+local function critical(make, ...)
+  local lo, hi, options = ...
+  if check.kind(make) == "model" then
+    local model, name = make, ...
+    if type(name) ~= "string" then
+      check.reject(name, "vp.critical: what follows a model", "the name of a parameter")
+    end
+    lo, hi, options = select(2, ...)
+    make = function(x) return model:with{ [name] = x } end
+  elseif type(make) ~= "function" then
+    check.reject(make, "vp.critical: the first argument", "a model or a function")
+  end
   lo, hi = finite(lo, "vp.critical: lo") + 0.0, finite(hi, "vp.critical: hi") + 0.0
   if lo == hi then check.fail("vp.critical: lo and hi must differ, but both are %g", lo) end
-  local space = domain.read(options, "vp.critical")
-  local x, onset = threshold(function(x)
-    local model = make(x)
-    if check.kind(model) ~= "model" then
-      check.reject(model, ("vp.critical: what the function returns for %g"):format(x), "a model")
-    end
-    return onset_of(model, space)
-  end, lo, hi)
+  local x, onset = threshold(family_of(make, domain.read(options, "vp.critical")), lo, hi)
   return x, onset.k, onset.frequency
 end
 

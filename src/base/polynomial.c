@@ -88,6 +88,13 @@ long double vp_poly_size(const vp_poly *p, long double r) {
   return size;
 }
 
+long double vp_poly_condition(const vp_poly *p, long double complex root) {
+  long double complex slope = 0; /* times the root */
+  for (int j = p->degree; j > 0; j--)
+    slope = (slope + j * p->at[j]) * root;
+  return root == 0 ? 0 : vp_poly_size(p, cabsl(root)) / cabsl(slope);
+}
+
 /* By Descartes' rule, a bound on the positive roots that is exact when it is 0 or 1. */
 static int sign_changes(const vp_poly *p, int from) {
   int changes = 0;

@@ -40,6 +40,9 @@ long double complex vp_poly_complex_value(const vp_poly *p, long double complex 
 /* Σ |at[j]| rʲ, the scale of the rounding in a value at |x| = r. */
 long double vp_poly_size(const vp_poly *p, long double r);
 
+/* How much a root magnifies a relative change of the coefficients; 0 for the root 0. */
+long double vp_poly_condition(const vp_poly *p, long double complex root);
+
 /* The x > 0 at which p changes sign, ascending, however close they lie. Returns how many. */
 int vp_positive_roots(const vp_poly *p, long double *roots);
 

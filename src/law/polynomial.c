@@ -107,17 +107,11 @@ vp_status vp_poly_cancel(vp_poly *p, vp_poly *q, vp_error *error) {
   return VP_OK;
 }
 
-/* A root moves by the rounding of the value over the slope. */
 vp_status vp_poly_blur(const vp_poly *p, double *blur, vp_error *error) {
   long double complex roots[VP_POLY_TERMS];
   VP_TRY(vp_poly_roots(p, roots, error));
-  vp_poly slope = vp_poly_derivative(p);
   *blur = 0;
-  for (int i = 0; i < p->degree; i++) {
-    long double size = cabsl(roots[i]), rounding = DBL_EPSILON * vp_poly_size(p, size);
-    long double shift = rounding / cabsl(vp_poly_complex_value(&slope, roots[i]));
-    if (size > 0)
-      *blur = fmax(*blur, (double)fminl(shift / size, 1));
-  }
+  for (int i = 0; i < p->degree; i++)
+    *blur = fmax(*blur, (double)fminl(DBL_EPSILON * vp_poly_condition(p, roots[i]), 1));
   return VP_OK;
 }

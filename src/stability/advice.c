@@ -1,8 +1,6 @@
 #include "stability/advice.h"
 
 #include "base/error.h"
-#include "law/response.h"
-#include "stability/crossings.h"
 #include "stability/singular.h"
 #include "stability/steady.h"
 #include "tissue/model.h"
@@ -137,17 +135,31 @@ __attribute__((format(printf, 2, 3))) static void say(vp_advice *advice, const c
                  used > 0 ? ". Also, " : "", sentence);
 }
 
+/* Whether the domain's modes are the waves of a box. */
+static bool is_box(const vp_simulation_options *options) {
+  for (int side = 0; side < 4; side++) {
+    const vp_edge *edge = &options->edges[side];
+    if (edge->matrix > VP_EDGE_WALL || edge->load || edge->displacement || edge->value_count > 0)
+      return false;
+  }
+  return options->geometry == VP_FLAT;
+}
+
+/* The length on offer is the next above the present one to hold whole waves of the fastest. */
 static void describe_domain(const vp_stability *stability, const vp_simulation_options *options,
                             const axis *axes, vp_advice *advice) {
   double low = stability->bands[0][0], high = stability->bands[stability->band_count - 1][1];
   double k = stability->k > 0 ? stability->k : high / 2;
   double longest = options->cells[1] > 0 ? fmin(axes[0].step, axes[1].step) : axes[0].step;
+  double unit = (options->boundary[0] == VP_WALL ? M_PI : 2 * M_PI) / k;
+  const bool is_short = longest >= high;
   say(advice,
-      "the domain is too short to hold an unstable mode, so no pattern will grow from "
-      "small disturbances: wavenumbers from %.4g to %.4g grow, and the domain's own %s "
-      "%.4g; a length of %.4g would hold k = %.4g",
-      low, high, longest >= high ? "begin at" : "miss them, in steps of", longest,
-      (options->boundary[0] == VP_WALL ? M_PI : 2 * M_PI) / k, k);
+      "%s, so no pattern will grow from small disturbances: wavenumbers from %.4g to %.4g grow, "
+      "and the domain's own %s %.4g; a length of %.4g would hold k = %.4g",
+      is_short ? "the domain is too short to hold an unstable mode"
+               : "no unstable mode fits the domain",
+      low, high, is_short ? "begin at" : "miss them, in steps of", longest,
+      ceil(options->length[0] / unit) * unit, k);
 }
 
 /* An axis too short for any unstable mode needs no cells to resolve one. */
@@ -204,15 +216,15 @@ static void write_notice(const vp_model *model, const vp_dispersion *dispersion,
   const double *last_band = stability->bands[stability->band_count - 1];
   axis axes[2];
   grid_axes(options, dim, false, axes);
-  const bool is_damped = vp_model_parameters(model)->D > 0 && vp_model_parameters(model)->beta > 0;
-  const double edge =
-      is_damped && !isfinite(last_band[1]) ? faded_edge(dispersion, stability) : last_band[1];
+  const bool is_undamped = vp_model_tissue(model)->is_paper &&
+                           vp_model_parameters(model)->D * vp_model_parameters(model)->beta == 0;
+  const double edge = isfinite(last_band[1]) ? last_band[1] : faded_edge(dispersion, stability);
   if (!isfinite(edge))
     say(advice,
         "every grid is too coarse for the unstable band, which runs from k = %.4g to "
         "infinity, so the pattern may depend on the cell size%s",
-        last_band[0], is_damped ? "" : "; D > 0 and beta > 0 damp short waves");
-  else if (holds_a_mode(stability, axes))
+        last_band[0], is_undamped ? "; D > 0 and beta > 0 damp short waves" : "");
+  else if (!is_box(options) || holds_a_mode(stability, axes))
     describe_grid(edge, options, dim, advice);
   else
     describe_domain(stability, options, axes, advice);
@@ -231,50 +243,81 @@ static vp_status advise_about(const vp_model *model, const double *state,
 
   axis axes[2];
   grid_axes(options, dim, true, axes);
-  record(advice, creal(dispersion.uniform_root), cimag(dispersion.uniform_root));
+  const vp_mode uniform = vp_uniform_mode(&dispersion);
+  record(advice, uniform.rate, uniform.frequency);
   survey(&dispersion, &stability, axes, advice);
   write_notice(model, &dispersion, &stability, options, dim, advice);
-  bool passive;
-  VP_TRY(vp_law_passive(vp_model_law(model), dim, vp_model_parameters(model)->nu, &passive, error));
-  if (!passive)
+  if (!dispersion.linearised.is_passive)
     say(advice, "the law is not passive: it would create energy, so the matrix may move by itself");
   return VP_OK;
+}
+
+static bool is_near(double value, double to) {
+  return fabs(value - to) <= NEARBY * fabs(to);
+}
+
+/* A signed field that starts about zero has only the state that it goes to for a scale. And where
+ * the main field would die out if it were uniform, it may yet spread from a patch. */
+static vp_status settle_start(vp_uniform *u, const double *means, double *state) {
+  const vp_species *fields = u->tissue->fields;
+  const int n = u->tissue->field_count, main_field = vp_tissue_main_field(u->tissue);
+  double from[VP_MAX_FIELDS] = {0};
+  for (int i = 0; i < n; i++)
+    from[i] = !means || is_near(means[i], fields[i].uniform) ? fields[i].uniform : means[i];
+  const vp_status status = vp_uniform_settle(u, from, state, NULL);
+  if (status == VP_NO_MEMORY)
+    return status;
+  bool again = false;
+  for (int i = 0; i < n; i++) {
+    const bool reset = fields[i].is_signed ? status == VP_OK && fields[i].uniform == 0 &&
+                                                 fabs(from[i]) < NEARBY * fabs(state[i])
+                                           : i == main_field && (status != VP_OK || state[i] == 0);
+    again |= reset && from[i] != fields[i].uniform;
+    from[i] = reset ? fields[i].uniform : from[i];
+  }
+  return again ? vp_uniform_settle(u, from, state, NULL) : status;
+}
+
+/* Also says whether that is the model's own state. VP_FAILED if there is none. */
+static vp_status find_state(const vp_model *model, const double *means, double *state,
+                            bool *is_own) {
+  vp_uniform u;
+  vp_status status = vp_uniform_init(&u, model, NULL);
+  if (status == VP_OK)
+    status = settle_start(&u, means, state);
+  if (status == VP_OK && vp_uniform_has_force(&u))
+    status = VP_FAILED;
+  double own[VP_MAX_FIELDS];
+  const vp_status of_own = status == VP_OK ? vp_uniform_settle(&u, NULL, own, NULL) : status;
+  *is_own = of_own == VP_OK;
+  for (int i = 0; *is_own && i < u.tissue->field_count; i++)
+    *is_own = is_near(state[i], own[i]);
+  vp_uniform_free(&u);
+  return of_own == VP_NO_MEMORY ? of_own : status;
 }
 
 vp_status vp_model_advise(const vp_model *model, const double *means,
                           const vp_simulation_options *options, vp_advice *advice,
                           vp_error *error) {
   *advice = (vp_advice){0};
-  double from[2] = {1, vp_model_parameters(model)->rho0}, state[2], own[2];
-  for (int i = 0; means && i < 2; i++)
-    from[i] = fabs(means[i] - from[i]) < NEARBY * from[i] ? from[i] : means[i];
-  if (vp_steady_state(model, from, state, NULL) != VP_OK || state[0] == 0) {
-    from[0] = 1;
-    if (vp_steady_state(model, from, state, NULL) != VP_OK)
-      return VP_OK;
-  }
-  char name[96] = "";
-  if (vp_steady_state(model, NULL, own, NULL) != VP_OK ||
-      fabs(state[0] - own[0]) > NEARBY * own[0] || fabs(state[1] - own[1]) > NEARBY * own[1])
-    (void)snprintf(name, sizeof name, "for the uniform state n = %.4g, rho = %.4g of this start, ",
-                   state[0], state[1]);
-  vp_advice found = {.has_uniform = true};
+  double state[VP_MAX_FIELDS];
+  bool is_own;
+  const vp_status status = find_state(model, means, state, &is_own);
+  if (status != VP_OK)
+    return status == VP_NO_MEMORY ? vp_no_memory(error) : VP_OK;
+  char prefix[sizeof advice->notice] = "";
+  if (!is_own)
+    (void)snprintf(prefix, sizeof prefix, "for the uniform state %s of this start, ",
+                   vp_state_words(vp_model_tissue(model), state).text);
+  vp_advice found = {0};
   vp_error refusal;
   if (advise_about(model, state, options, &found, &refusal) != VP_OK)
-    return vp_fail(error, refusal.status, "%s%s", name, refusal.message);
-  *advice = found;
-  if (found.notice[0])
-    (void)snprintf(advice->notice, sizeof advice->notice, "%s%.511s", name, found.notice);
+    return vp_fail(error, refusal.status, "%s%s", prefix, refusal.message);
+  *advice = (vp_advice){true, found.growth, found.speed, ""};
+  if (found.notice[0]) {
+    memcpy(advice->notice, prefix, sizeof prefix);
+    const size_t used = strlen(prefix);
+    (void)snprintf(advice->notice + used, sizeof advice->notice - used, "%s", found.notice);
+  }
   return VP_OK;
-}
-
-bool vp_model_has_pole(const vp_model *model, int dim, const double *fields, double *k) {
-  vp_dispersion dispersion;
-  double q[2];
-  if (vp_dispersion_init(model, dim, fields, &dispersion, NULL) != VP_OK ||
-      vp_poles(&dispersion, q) == 0)
-    return false;
-  if (k)
-    *k = sqrt(q[0]);
-  return true;
 }

@@ -2,9 +2,7 @@
 #ifndef VP_STABILITY_ADVICE_H
 #define VP_STABILITY_ADVICE_H
 
-#include "viscopat.h"
-
-#include <stdbool.h>
+#include "stability/linearised.h" /* for vp_model_has_pole */
 
 typedef struct {
   bool has_uniform; /* false if there is no uniform steady state, and so no advice */
@@ -18,12 +16,9 @@ typedef struct {
 /* About the uniform steady state to which the starting fields' `means` lead; NULL is each field's
  * `uniform`. Reads the grid and `allow_singular` from `options`, whose defaults are filled in. A
  * singular model fails with VP_SINGULAR, naming the pole and what would remove it. Messages say
- * which state they mean, unless it is the model's own. */
+ * which state they mean, unless it is the model's own. The domain's modes are taken as those of a
+ * box, so only one that is periodic or has plain walls is told that it holds none. */
 vp_status vp_model_advise(const vp_model *model, const double *means,
                           const vp_simulation_options *options, vp_advice *advice, vp_error *error);
-
-/* Whether the dispersion relation has a pole with the fields frozen at these values, which need not
- * be steady. If so, `k`, which may be NULL, gets the first. */
-bool vp_model_has_pole(const vp_model *model, int dim, const double *fields, double *k);
 
 #endif

@@ -108,7 +108,9 @@ static vp_local from_fractions(const vp_branch *branch, double complex psi) {
   int near = nearest_rate(f, psi);
   long double complex gap = psi + f->rate[near];
   vp_local at = {0};
-  evaluated others = {f->constant * psi, f->constant, f->constant * size_of(psi)};
+  const long double complex top = branch->is_fluid ? 1 : psi; /* Q is this times the modulus */
+  const long double rise = !branch->is_fluid;
+  evaluated others = {f->constant * top, f->constant * rise, f->constant * size_of(top)};
   for (int i = 0; i < f->count; i++) {
     if (f->rate[i] == 0) {
       others.value += f->weight[i];
@@ -116,17 +118,18 @@ static vp_local from_fractions(const vp_branch *branch, double complex psi) {
     } else if (i != near) {
       long double re = creal(psi) + f->rate[i], im = cimag(psi);
       long double complex inverse = (re - im * I) / (re * re + im * im);
-      others.value += f->weight[i] * psi * inverse;
-      others.slope += f->weight[i] * f->rate[i] * inverse * inverse;
-      others.size += f->weight[i] * size_of(psi) * size_of(inverse);
+      others.value += f->weight[i] * top * inverse;
+      others.slope += f->weight[i] * (branch->is_fluid ? -1 : f->rate[i]) * inverse * inverse;
+      others.size += f->weight[i] * size_of(top) * size_of(inverse);
       at.rest += inverse;
     }
   }
-  evaluated Q = {gap * others.value + f->weight[near] * psi,
-                 others.value + gap * others.slope + f->weight[near],
-                 size_of(gap) * others.size + f->weight[near] * size_of(psi)};
+  evaluated Q = {gap * others.value + f->weight[near] * top,
+                 others.value + gap * others.slope + f->weight[near] * rise,
+                 size_of(gap) * others.size + f->weight[near] * size_of(top)};
   for (int i = 0; i < ROWS; i++) {
-    evaluated by = horner(branch->resisting.p[i], 2, psi), load = horner(branch->load.p[i], 2, psi);
+    evaluated by = horner(branch->resisting.p[i], VP_FACTOR_TERMS - 1, psi);
+    evaluated load = horner(branch->load.p[i], VP_FACTOR_TERMS - 1, psi);
     at.value[i] = Q.value * by.value + gap * load.value;
     at.slope[i] = Q.slope * by.value + Q.value * by.slope + load.value + gap * load.slope;
     at.size[i] = Q.size * by.size + size_of(gap) * load.size;
@@ -168,16 +171,6 @@ static bool probe(const void *polynomial, double complex psi, double complex *ra
   return size_of(e.value) <= 2 * DBL_EPSILON * (e.size + size_of(psi * e.slope));
 }
 
-static long double worst_condition(const vp_poly *p, const double complex *roots) {
-  vp_poly slope = vp_poly_derivative(p);
-  long double worst = 0;
-  for (int i = 0; i < p->degree; i++)
-    if (roots[i] != 0)
-      worst = fmaxl(worst, vp_poly_size(p, cabs(roots[i])) /
-                               size_of(roots[i] * vp_poly_complex_value(&slope, roots[i])));
-  return worst;
-}
-
 /* Q takes every value between two neighbouring poles, so nearly every such gap holds a root. Each
  * gap takes the place of the blurred root nearest to it, and the rest are turned off the axis. */
 static void guess(const vp_spectrum *f, int count, double complex *roots) {
@@ -207,7 +200,9 @@ int vp_branch_roots(const vp_branch *branch, double q, double complex *roots) {
     return count;
   vp_poly whole = {.degree = count};
   vp_branch_at(branch, q, whole.at);
-  long double condition = worst_condition(&whole, roots);
+  long double condition = 0;
+  for (int i = 0; i < count; i++)
+    condition = fmaxl(condition, vp_poly_condition(&whole, roots[i]));
   if (condition <= SHARP)
     return count;
   if (condition > BLURRED)

@@ -8,23 +8,24 @@
 
 enum {
   VP_BRANCH_DEGREE = VP_MAX_ORDER + 2, /* the most in ψ */
-  VP_BRANCH_Q_DEGREE = 3               /* the most in q */
+  VP_BRANCH_Q_DEGREE = 3,              /* the most in q */
+  VP_FACTOR_TERMS = 4
 };
 
 /* Σ p[i][j] qⁱ ψʲ, for what multiplies one of the law's polynomials. */
 typedef struct {
-  double p[VP_BRANCH_Q_DEGREE + 1][3];
+  double p[VP_BRANCH_Q_DEGREE + 1][VP_FACTOR_TERMS];
 } vp_factor;
 
 /* P = Σ p[i][j] qⁱ ψʲ, with i ≤ q_degree and j ≤ degree. It has no factor q.
  *
  * Coefficients blur the roots that lie among crowded relaxation rates. So for a network of third
  * order or above, P is also kept as a(ψ) (Q(ψ)·resisting + load), with `modulus` holding Q/ψ and
- * all the roots of a. */
+ * all the roots of a. If `is_fluid`, a neutral root has been divided out, and Q/ψ stands for Q. */
 typedef struct {
   int degree, q_degree;
   double p[VP_BRANCH_Q_DEGREE + 1][VP_BRANCH_DEGREE + 1];
-  bool has_fractions;
+  bool has_fractions, is_fluid;
   vp_spectrum modulus;
   vp_factor resisting, load;
 } vp_branch;

@@ -131,16 +131,8 @@ static int ascending(const void *first, const void *second) {
   return (a > b) - (a < b);
 }
 
-/* The shear branch has none, since a and b have no negative coefficient. */
-int vp_poles(const vp_dispersion *dispersion, double *q) {
-  const vp_branch *branch = &dispersion->branch[0];
-  int top = branch->degree;
-  const long double leading[ROWS] = {branch->p[0][top], branch->p[1][top], branch->p[2][top]};
-  return append_positive_roots(leading, q, 0);
-}
-
 int vp_crossings(const vp_dispersion *dispersion, double level, double *q) {
-  int count = vp_poles(dispersion, q);
+  int count = vp_poles(&dispersion->linearised, q);
   for (int b = 0; b < dispersion->branches; b++) {
     split_branch parts;
     split(&dispersion->branch[b], level, &parts);

@@ -13,7 +13,4 @@ enum { VP_MAX_CROSSINGS = 16 * VP_POLY_TERMS };
  * crossing. `q` has room for VP_MAX_CROSSINGS. Returns how many. */
 int vp_crossings(const vp_dispersion *dispersion, double level, double *q);
 
-/* The q > 0 at which a root passes through infinity, ascending: two at most. Returns how many. */
-int vp_poles(const vp_dispersion *dispersion, double *q);
-
 #endif

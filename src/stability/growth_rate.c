@@ -57,7 +57,7 @@ VP_KERNEL static void cubic_rates(const vp_branch *restrict branch, size_t count
 static void quick_rates(const vp_dispersion *dispersion, size_t count, const double *k,
                         double *rate) {
   const vp_branch *branch = dispersion->branch;
-  bool served = branch[0].degree >= 1 && branch[0].degree <= 3 && branch[1].degree <= 3;
+  bool served = !dispersion->linearised.reads_means && branch[0].degree >= 1 && branch[0].degree <= 3 && branch[1].degree <= 3;
   for (size_t i = 0; i < count; i++)
     rate[i] = served ? -DBL_MAX : NAN;
   for (int b = 0; served && b < dispersion->branches; b++) {
@@ -88,19 +88,24 @@ static vp_status fill_gaps(const vp_dispersion *dispersion, size_t count, const 
   return VP_OK;
 }
 
+vp_status vp_dispersion_rates(const vp_dispersion *dispersion, size_t count, const double *k,
+                              double *rate, vp_error *error) {
+  for (size_t start = 0; start < count; start += BLOCK) {
+    size_t length = count - start < BLOCK ? count - start : BLOCK;
+    double block[BLOCK]; /* lets `rate` be `k` itself */
+    quick_rates(dispersion, length, k + start, block);
+    if (!all_finite(length, block))
+      VP_TRY(fill_gaps(dispersion, length, k + start, block, error));
+    memcpy(rate + start, block, length * sizeof *block);
+  }
+  return VP_OK;
+}
+
 vp_status vp_model_growth_rate(const vp_model *model, int dim, size_t count, const double *k,
                                double *rate, vp_error *error) {
   if (!model || (count > 0 && (!k || !rate)))
     return vp_fail(error, VP_INVALID, "vp_model_growth_rate: model, k and rate must not be NULL");
   vp_dispersion dispersion;
   VP_TRY(vp_dispersion_init(model, dim, NULL, &dispersion, error));
-  for (size_t start = 0; start < count; start += BLOCK) {
-    size_t length = count - start < BLOCK ? count - start : BLOCK;
-    double block[BLOCK]; /* lets `rate` be `k` itself */
-    quick_rates(&dispersion, length, k + start, block);
-    if (!all_finite(length, block))
-      VP_TRY(fill_gaps(&dispersion, length, k + start, block, error));
-    memcpy(rate + start, block, length * sizeof *block);
-  }
-  return VP_OK;
+  return vp_dispersion_rates(&dispersion, count, k, rate, error);
 }

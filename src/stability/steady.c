@@ -1,199 +1,374 @@
-/* A uniform state y = (n, ρ) obeys y′ = f(y) = (proliferation, turnover).
+/* A uniform state y obeys y′ = f(y), where f holds the sources.
  *
- * The steady state is where that flow leads from (1, ρ₀). Newton's method alone would not do: for
- * n(1 − n/3) it goes from 1 to the empty state, and it cannot keep a conserved quantity, such as ρ
- * without turnover. It serves only when the flow circles a steady state or runs away from one. */
+ * The steady state is where that flow leads. Newton's method alone would not do: for n(1 − n/3) it
+ * goes from 1 to the empty state, and it cannot keep a conserved quantity that is not a sum. It
+ * serves only when the flow circles a steady state or runs away from one.
+ *
+ * Every error is relative, so the units of the fields and of time do not matter. */
 #include "stability/steady.h"
 
 #include "base/error.h"
-#include "tissue/model.h"
 
-#include <math.h>
+#include <string.h>
 
-enum { FLOW_STEPS = 20000, NEWTON_STEPS = 100, POLISHING_STEPS = 12 };
+enum { FLOW_STEPS = 4000, NEWTON_STEPS = 100, POLISHING_STEPS = 12, ORDER = 5 };
 
-static const double FLOW_TOLERANCE = 1e-6; /* of one step */
+static const double FLOW_TOLERANCE = 1e-7; /* of one step */
 static const double ROOT_TOLERANCE = 1e-10;
-static const double SMALL = 1e-6; /* below this, the error of a density is absolute */
-static const double LARGE = 1e12; /* above this, a density has run away */
-static const double FOR_EVER = 1e40;
+
+/* Below this part of the most that it has been, the error of a field is absolute. A signed field
+ * passes through zero, and so has the rounding of its larger values. */
+static const double FAINT_DENSITY = 1e-18, FAINT_SIGNED = 1e-5;
+
+static const double LARGE = 1e60; /* above this, a field has run away */
+static const double FOR_EVER = 1e80;
 
 typedef struct {
-  double y[2], f[2], jacobian[2][2];
+  double y[VP_MAX_FIELDS];
+  vp_entry f[VP_MAX_FIELDS];
 } point;
 
-static point evaluate(const vp_model *model, double n, double rho) {
-  point p = {.y = {n, rho}};
-  for (int i = 0; i < 2; i++)
-    vp_model_term(model, i ? VP_TURNOVER : VP_PROLIFERATION, 1, &p.y[0], &p.y[1], &p.f[i],
-                  &p.jacobian[i][0], &p.jacobian[i][1]);
-  return p;
+typedef struct {
+  vp_uniform *uniform;
+  int n;
+  double peak[VP_MAX_FIELDS];
+  /* At the point that was last linearised: f′, and in place of some of its rows the sums of fields
+   * that it conserves. `inverse` is that of I/dt − f′, with those rows. */
+  vp_entry *jacobian, *work, *inverse;
+  bool is_sum[VP_MAX_FIELDS];
+} flow;
+
+static bool is_signed(const flow *s, int i) {
+  return s->uniform->tissue->fields[i].is_signed;
 }
 
-static bool is_usable(const point *p) {
-  return fabs(p->y[0]) < LARGE && fabs(p->y[1]) < LARGE && isfinite(p->f[0] + p->f[1]);
+static double faint(const flow *s, int i) {
+  return s->peak[i] * (is_signed(s, i) ? FAINT_SIGNED : FAINT_DENSITY);
 }
 
-/* The relative change of y that would account for f. It does not depend on the unit of time. */
-static double defect(const point *p) {
-  if (!is_usable(p))
+/* Returns whether the point is of any use. */
+static bool evaluate(const flow *s, point *p) {
+  vp_uniform_move(s->uniform, p->y);
+  bool usable = true;
+  for (int i = 0; i < s->n; i++) {
+    p->f[i] = vp_uniform_term(s->uniform, i);
+    usable = usable && fabs(p->y[i]) < LARGE && isfinite(p->f[i].value);
+  }
+  return usable;
+}
+
+/* The change of a source as each field changes by its own size, at the point last evaluated. */
+static double reach(const flow *s, const point *p, int source) {
+  double sum = 0;
+  for (int j = 0; j < s->n; j++)
+    sum += fabs((double)vp_uniform_kinetics(s->uniform, source, j).value) *
+           (fabs(p->y[j]) + faint(s, j));
+  return sum;
+}
+
+/* The relative change of y that would account for f. */
+static double defect(const flow *s, point *p) {
+  if (!evaluate(s, p))
     return INFINITY;
   double worst = 0;
-  for (int i = 0; i < 2; i++) {
-    double scale = fabs(p->jacobian[i][0]) * (fabs(p->y[0]) + SMALL) +
-                   fabs(p->jacobian[i][1]) * (fabs(p->y[1]) + SMALL);
-    if (p->f[i] != 0)
-      worst = fmax(worst, isfinite(scale) ? fabs(p->f[i]) / scale : INFINITY);
-  }
+  for (int i = 0; i < s->n; i++)
+    if (p->f[i].value != 0) {
+      const double scale = reach(s, p, i);
+      worst = fmax(worst, isfinite(scale) ? fabs((double)p->f[i].value) / scale : INFINITY);
+    }
   return worst;
 }
 
 /* A pole has a small defect too, but f falls away from it. */
-static bool is_root(const vp_model *model, const point *p) {
-  if (defect(p) > ROOT_TOLERANCE)
+static bool is_root(const flow *s, point *p) {
+  if (defect(s, p) > ROOT_TOLERANCE)
     return false;
-  point near = evaluate(model, p->y[0] * (1 + 1e-5), p->y[1] * (1 + 2.3e-5));
-  return !(fabs(p->f[0]) > 10 * fabs(near.f[0]) || fabs(p->f[1]) > 10 * fabs(near.f[1]));
+  point near = *p;
+  for (int i = 0; i < s->n; i++)
+    near.y[i] *= 1 + 1e-5 * sqrt(1 + 4.3 * i);
+  (void)evaluate(s, &near);
+  for (int i = 0; i < s->n; i++)
+    if (fabsl(p->f[i].value) > 10 * fabsl(near.f[i].value) + 8 * DBL_EPSILON * p->f[i].size)
+      return false;
+  return true;
 }
 
-/* Solves (I/dt − J) change = f: a linearly implicit Euler step, or Newton's for a long dt. */
-static void solve(const point *p, double dt, double change[2]) {
-  double a = 1 / dt - p->jacobian[0][0], b = -p->jacobian[0][1];
-  double c = -p->jacobian[1][0], d = 1 / dt - p->jacobian[1][1];
-  change[0] = (d * p->f[0] - b * p->f[1]) / (a * d - b * c);
-  change[1] = (a * p->f[1] - c * p->f[0]) / (a * d - b * c);
+/* A sum of sources that vanishes, and all its slopes too, keeps the same sum of fields. Saying so
+ * outright stops a long step from magnifying the rounding of that zero. */
+static void linearise(flow *s, point *p) {
+  const ptrdiff_t n = s->n, width = 2 * n + 1;
+  (void)evaluate(s, p);
+  for (int i = 0; i < n; i++) {
+    vp_entry *row = s->work + i * width;
+    for (int j = 0; j < n; j++) {
+      row[j] = s->jacobian[i * n + j] = vp_uniform_kinetics(s->uniform, i, j);
+      row[n + 1 + j] = vp_entry_of(i == j);
+    }
+    row[n] = p->f[i];
+    s->is_sum[i] = false;
+  }
+  int origin[VP_MAX_FIELDS];
+  for (int i = vp_eliminate(s->work, s->n, (int)width, origin); i < n; i++)
+    if (s->work[i * width + n].value == 0) {
+      s->is_sum[origin[i]] = true;
+      memcpy(s->jacobian + origin[i] * n, s->work + i * width + n + 1, (size_t)n * sizeof *s->work);
+    }
 }
 
-static point euler(const vp_model *model, const point *p, double dt) {
-  double change[2];
-  solve(p, dt, change);
-  return evaluate(model, p->y[0] + change[0], p->y[1] + change[1]);
+/* Prepares linearly implicit Euler steps, which for a long dt are Newton's. */
+static bool factor(flow *s, double dt) {
+  const ptrdiff_t n = s->n;
+  for (int i = 0; i < n; i++)
+    for (int j = 0; j < n; j++) {
+      const long double unit = s->peak[j] > 0 ? s->peak[j] : 1;
+      const long double step = i == j && !s->is_sum[i] ? 1 / dt : 0;
+      s->inverse[2 * i * n + j] = (vp_entry){(step - s->jacobian[i * n + j].value) * unit, 0};
+      s->inverse[2 * i * n + n + j] = (vp_entry){i == j && !s->is_sum[i], 0};
+    }
+  if (vp_eliminate(s->inverse, s->n, 2 * s->n, NULL) < n)
+    return false;
+  for (int i = 0; i < n; i++)
+    for (int j = 0; j < n && s->peak[i] > 0; j++)
+      s->inverse[2 * i * n + n + j].value *= s->peak[i];
+  return true;
 }
 
-static double distance(const point *p, const point *q) {
-  return fabs(p->y[0] - q->y[0]) / (fabs(p->y[0]) + SMALL) +
-         fabs(p->y[1] - q->y[1]) / (fabs(p->y[1]) + SMALL);
+static double change(const flow *s, const point *p, int i) {
+  const vp_entry *row = s->inverse + (2L * i + 1) * s->n;
+  long double sum = 0;
+  for (int j = 0; j < s->n; j++)
+    sum += row[j].value * p->f[j].value;
+  return (double)sum;
+}
+
+static bool euler(flow *s, point *p, double dt, int steps) {
+  if (!factor(s, dt / steps))
+    return false;
+  for (int step = 0; step < steps; step++) {
+    if (step > 0 && !evaluate(s, p))
+      return false;
+    for (int i = 0; i < s->n; i++)
+      p->y[i] += change(s, p, i);
+  }
+  return true;
+}
+
+/* The largest relative difference. A field that has never left zero has no scale yet. */
+static double distance(const flow *s, const double *y, const double *z) {
+  double worst = 0;
+  for (int i = 0; i < s->n; i++)
+    if (s->peak[i] > 0)
+      worst = fmax(worst, fabs(y[i] - z[i]) / (fabs(y[i]) + faint(s, i)));
+  return worst;
+}
+
+/* Extrapolates from 1, 2, ... Euler steps. Returns the error over the tolerance. */
+static double advance(flow *s, const point *p, double dt, point *next) {
+  double table[ORDER][VP_MAX_FIELDS] = {{0}};
+  for (int row = 0; row < ORDER; row++) {
+    *next = *p;
+    if (!euler(s, next, dt, row + 1))
+      return INFINITY;
+    memcpy(table[row], next->y, sizeof next->y);
+    for (int k = row - 1; k >= 0; k--)
+      for (int i = 0; i < s->n; i++)
+        table[k][i] = table[k + 1][i] + (table[k + 1][i] - table[k][i]) * (k + 1) / (row - k);
+  }
+  memcpy(next->y, table[0], sizeof next->y);
+  for (int i = 0; i < s->n; i++) {
+    const long double response = fabsl(s->inverse[(2L * i + 1) * s->n + i].value);
+    if (fabs(table[0][i] - table[1][i]) < 100 * DBL_EPSILON * p->f[i].size * response)
+      table[1][i] = table[0][i];
+  }
+  return evaluate(s, next) ? distance(s, table[0], table[1]) / FLOW_TOLERANCE : INFINITY;
+}
+
+static bool is_negative(const flow *s, const point *p, double slack) {
+  for (int i = 0; i < s->n; i++)
+    if (!is_signed(s, i) && p->y[i] < -slack * s->peak[i])
+      return true;
+  return false;
 }
 
 /* Takes a root to full precision, and one that tends to zero all the way. */
-static void polish(const vp_model *model, point *p, double dt) {
+static void polish(flow *s, point *p, double dt) {
   for (int i = 0; i < POLISHING_STEPS; i++) {
-    point next = euler(model, p, dt);
-    if (defect(&next) < defect(p) && distance(p, &next) < FLOW_TOLERANCE)
+    linearise(s, p);
+    point next = *p;
+    if (euler(s, &next, dt, 1) && defect(s, &next) < defect(s, p) &&
+        distance(s, p->y, next.y) < 1e-4)
       *p = next;
-    dt *= 10;
+    dt *= 100;
   }
-  for (int i = 0; i < 2; i++)
-    if (fabs(p->y[i]) < SMALL * FLOW_TOLERANCE)
-      *p = evaluate(model, i ? p->y[0] : 0, i ? 0 : p->y[1]);
+  point zeroed = *p;
+  (void)evaluate(s, p);
+  for (int i = 0; i < s->n; i++) {
+    const long double felt = fabsl(vp_uniform_kinetics(s->uniform, i, i).value * p->y[i]);
+    const bool is_noise = fabs(p->y[i]) < 1e-12 * s->peak[i] && felt < DBL_EPSILON * 8 * p->f[i].size;
+    if (is_noise || fabs(p->y[i]) < 1e-4 * FAINT_DENSITY * s->peak[i])
+      zeroed.y[i] = 0;
+  }
+  if (defect(s, &zeroed) <= ROOT_TOLERANCE)
+    *p = zeroed;
 }
 
-/* Whether a term that was far from any root has just rounded to zero, as 1 − tanh ρ does. */
-static bool has_faded(const point *before, const point *p) {
-  for (int i = 0; i < 2; i++)
-    if (before->f[i] != 0 && p->f[i] == 0 && p->jacobian[i][0] == 0 && p->jacobian[i][1] == 0)
-      return defect(before) > 100 * FLOW_TOLERANCE && isfinite(defect(before));
+/* Whether a source that was far from any root has just rounded to zero, as 1 − tanh ρ does. */
+static bool has_faded(const flow *s, point *before, point *p) {
+  (void)evaluate(s, p);
+  for (int i = 0; i < s->n; i++)
+    if (before->f[i].value != 0 && p->f[i].value == 0 && reach(s, p, i) == 0) {
+      const double earlier = defect(s, before);
+      return earlier > 1e-4 && isfinite(earlier);
+    }
   return false;
 }
 
-/* Integrates, with the error from step doubling, until `p` is a root, leaves the densities that
- * make sense, or has had its steps. `mean` is the average over the steps. */
-static bool follow_flow(const vp_model *model, point *p, double mean[2]) {
-  double dt = 1e-6;
+static void note_peaks(flow *s, const point *p) {
+  for (int i = 0; i < s->n; i++)
+    s->peak[i] = fmax(s->peak[i], fabs(p->y[i]));
+}
+
+/* A time in which little happens. */
+static double first_step(const flow *s, point *p) {
+  double rate = 0;
+  (void)evaluate(s, p);
+  for (int i = 0; i < s->n; i++) {
+    rate = fmax(rate, fabs((double)vp_uniform_kinetics(s->uniform, i, i).value));
+    if (p->y[i] != 0)
+      rate = fmax(rate, fabs((double)p->f[i].value / p->y[i]));
+  }
+  return rate > 0 && isfinite(rate) ? 1e-4 / rate : 1e-12;
+}
+
+/* Integrates until `p` is a root, leaves the values that make sense, or has had its steps. `mean`
+ * is the average over the steps. */
+static bool follow_flow(flow *s, point *p, point *mean) {
+  double dt = first_step(s, p);
   for (int step = 1; step <= FLOW_STEPS && dt < FOR_EVER && dt > 1 / FOR_EVER; step++) {
-    if (!is_usable(p) || fmin(p->y[0], p->y[1]) < -SMALL)
+    if (!evaluate(s, p) || is_negative(s, p, 1e-9))
       return false;
-    if (is_root(model, p)) {
-      polish(model, p, dt);
-      return fmin(p->y[0], p->y[1]) >= 0;
+    if (is_root(s, p)) {
+      polish(s, p, dt);
+      return !is_negative(s, p, 0);
     }
-    point whole = euler(model, p, dt), half = euler(model, p, dt / 2);
-    point halves = euler(model, &half, dt / 2);
-    double excess = is_usable(&halves) ? distance(&halves, &whole) / FLOW_TOLERANCE : INFINITY;
+    linearise(s, p);
+    point next;
+    const double excess = advance(s, p, dt, &next);
     if (excess <= 1) {
-      point next = evaluate(model, 2 * halves.y[0] - whole.y[0], 2 * halves.y[1] - whole.y[1]);
-      if (has_faded(p, &next))
+      if (has_faded(s, p, &next))
         return false;
       *p = next;
+      note_peaks(s, p);
     }
-    dt *= fmin(4, fmax(0.1, 0.8 / sqrt(excess)));
-    for (int i = 0; i < 2; i++)
-      mean[i] += (p->y[i] - mean[i]) / step;
+    dt *= fmin(4, fmax(0.1, 0.8 * pow(excess, -1.0 / ORDER)));
+    for (int i = 0; i < s->n; i++)
+      mean->y[i] += (p->y[i] - mean->y[i]) / step;
   }
   return false;
 }
 
-/* Each step is cut so that neither density more than halves or doubles. */
-static bool newton(const vp_model *model, point *p) {
-  for (int step = 0; step < NEWTON_STEPS && is_usable(p); step++) {
-    double change[2], part = 1;
-    solve(p, FOR_EVER, change);
-    for (int i = 0; i < 2; i++)
-      if (change[i] != 0)
-        part = fmin(part, change[i] > 0 ? p->y[i] / change[i] : -0.5 * p->y[i] / change[i]);
-    point next = evaluate(model, p->y[0] + part * change[0], p->y[1] + part * change[1]);
-    if (has_faded(p, &next))
+/* Each step is cut so that no density more than halves or doubles. The root must have kept every
+ * density: the empty state that a growing tissue runs away from says nothing about that tissue. */
+static bool newton(flow *s, point *p) {
+  const point start = *p;
+  for (int i = 0; i < s->n; i++)
+    s->peak[i] = fabs(p->y[i]);
+  for (int step = 0; step < NEWTON_STEPS && evaluate(s, p); step++) {
+    linearise(s, p);
+    point next = *p;
+    if (!euler(s, &next, FOR_EVER, 1))
+      return false;
+    double part = 1;
+    for (int i = 0; i < s->n; i++) {
+      const double by = next.y[i] - p->y[i];
+      if (!is_signed(s, i) && by != 0 && p->y[i] > 0)
+        part = fmin(part, (by > 0 ? 1 : -0.5) * p->y[i] / by);
+    }
+    for (int i = 0; i < s->n; i++)
+      next.y[i] = p->y[i] + part * (next.y[i] - p->y[i]);
+    if (has_faded(s, p, &next))
       return false;
     *p = next;
-    if (is_root(model, p)) {
-      polish(model, p, FOR_EVER);
-      return true;
-    }
+    note_peaks(s, p);
+    if (!is_root(s, p))
+      continue;
+    polish(s, p, FOR_EVER);
+    for (int i = 0; i < s->n; i++)
+      if (!is_signed(s, i) && start.y[i] > 0 && p->y[i] <= faint(s, i))
+        return false;
+    return !is_negative(s, p, 0);
   }
   return false;
 }
 
-/* Newton's method from each start. It must find both cells and matrix: the empty state that a
- * growing tissue runs away from says nothing about that tissue. */
-static bool search(const vp_model *model, const point *start, const double mean[2], point *root) {
-  point starts[2] = {*start, evaluate(model, mean[0], mean[1])};
-  for (point *p = starts; p < starts + 2; p++)
-    if (fmin(p->y[0], p->y[1]) > 0 && newton(model, p) && fmin(p->y[0], p->y[1]) > 0) {
-      *root = *p;
-      return true;
-    }
-  return false;
-}
-
-static vp_status explain(const point *start, const point *end, vp_error *error) {
-  if (!is_usable(start))
-    return vp_fail(error, VP_FAILED,
-                   "no uniform steady state was found: the search starts at n = 1, rho = %g, where "
-                   "%s is not finite",
-                   start->y[1], isfinite(start->f[0]) ? "turnover" : "proliferation");
-  return vp_fail(error, VP_FAILED,
-                 "no uniform steady state was found: proliferation and turnover must both vanish "
-                 "at densities that are not negative, but from n = 1, rho = %g they lead to n = "
-                 "%.3g, rho = %.3g, where they are %.3g and %.3g; balance each gain with a loss, "
-                 "as in turnover = n - rho",
-                 start->y[1], end->y[0], end->y[1], end->f[0], end->f[1]);
-}
-
-/* The linear theory needs every term and its derivatives at the steady state. */
-static vp_status check_finite(const vp_model *model, const double y[2], vp_error *error) {
-  for (vp_term term = 0; term < VP_TERM_COUNT; term++) {
-    double value, d_n, d_rho;
-    vp_model_term(model, term, 1, &y[0], &y[1], &value, &d_n, &d_rho);
-    if (!isfinite(value + d_n + d_rho))
+/* Names the source that is furthest from vanishing. */
+static vp_status explain(const flow *s, point *start, point *end, vp_error *error) {
+  const vp_uniform *u = s->uniform;
+  const vp_words from = vp_state_words(u->tissue, start->y);
+  (void)evaluate(s, start);
+  for (int i = 0; i < s->n; i++)
+    if (!isfinite(start->f[i].value))
       return vp_fail(error, VP_FAILED,
-                     "%s or its slope is not finite at the uniform steady state, n = %g, rho = %g",
-                     vp_term_names[term], y[0], y[1]);
-  }
-  return VP_OK;
+                     "no uniform steady state was found: the search starts at %s, where %s is not "
+                     "finite",
+                     from.text, vp_source_words(u->tissue, i).text);
+  (void)evaluate(s, end);
+  int worst = 0;
+  for (int i = 1; i < s->n; i++)
+    if (fabsl(end->f[i].value) * reach(s, end, worst) >= fabsl(end->f[worst].value) * reach(s, end, i) &&
+        end->f[i].value != 0)
+      worst = i;
+  return vp_fail(error, VP_FAILED,
+                 "no uniform steady state was found: every source must vanish, at densities that "
+                 "are not negative, but from %s they lead to %s, where %s is %.3g; balance each "
+                 "gain with a loss%s",
+                 from.text, vp_state_words(u->tissue, end->y).text,
+                 vp_source_words(u->tissue, worst).text, (double)end->f[worst].value,
+                 u->tissue->is_paper ? ", as in turnover = n - rho"
+                 : is_negative(s, end, 0) ? ", or give a field that may be negative signed = true"
+                                          : "");
+}
+
+static vp_status search(flow *s, point *p, vp_error *error) {
+  point start = *p, mean = *p;
+  note_peaks(s, p);
+  if (defect(s, p) == 0 || follow_flow(s, p, &mean))
+    return VP_OK;
+  point guesses[] = {start, mean};
+  for (int i = 0; i < 2; i++)
+    if (newton(s, &guesses[i])) {
+      *p = guesses[i];
+      return VP_OK;
+    }
+  return explain(s, &start, p, error);
+}
+
+vp_status vp_uniform_settle(vp_uniform *u, const double *from, double *state, vp_error *error) {
+  if (u->moving[0])
+    return vp_fail(error, VP_FAILED, "the tissue has no uniform steady state, because %s",
+                   u->moving);
+  const size_t n = (size_t)u->tissue->field_count;
+  flow s = {.uniform = u, .n = (int)n};
+  s.jacobian = vp_arena_take(&u->arena, n * (5 * n + 1), sizeof *s.jacobian);
+  if (!s.jacobian)
+    return vp_no_memory(error);
+  s.inverse = s.jacobian + n * n;
+  s.work = s.inverse + 2 * n * n;
+  point p = {0};
+  for (size_t i = 0; i < n; i++)
+    p.y[i] = from ? from[i] : u->tissue->fields[i].uniform;
+  VP_TRY(search(&s, &p, error));
+  memcpy(state, p.y, n * sizeof *state);
+  vp_uniform_move(u, state);
+  return vp_uniform_check(u, "the uniform steady state, ", error);
 }
 
 vp_status vp_steady_state(const vp_model *model, const double *from, double *state,
                           vp_error *error) {
-  if (!vp_model_tissue(model)->is_paper)
-    return vp_fail(error, VP_INVALID, "this needs a vp.model, got a tissue");
-  const point start =
-      evaluate(model, from ? from[0] : 1, from ? from[1] : vp_model_parameters(model)->rho0);
-  point p = start;
-  double mean[2] = {start.y[0], start.y[1]};
-  bool at_rest = start.f[0] == 0 && start.f[1] == 0;
-  if (!at_rest && !follow_flow(model, &p, mean) && !search(model, &start, mean, &p))
-    return explain(&start, &p, error);
-  state[0] = p.y[0];
-  state[1] = p.y[1];
-  return check_finite(model, state, error);
+  vp_uniform uniform;
+  vp_status status = vp_uniform_init(&uniform, model, error);
+  if (status == VP_OK)
+    status = vp_uniform_settle(&uniform, from, state, error);
+  vp_uniform_free(&uniform);
+  return status;
 }

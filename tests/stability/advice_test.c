@@ -34,6 +34,11 @@ static bool says(vp_model *model, vp_simulation_options options, const char *tex
   return *text ? strstr(advice.notice, text) != NULL : advice.notice[0] == 0;
 }
 
+static double number_after(const char *text, const char *words) {
+  const char *place = strstr(text, words);
+  return place ? strtod(place + strlen(words), NULL) : NAN;
+}
+
 static vp_model *base(void) {
   return maxwell(1, "tau", 0.2);
 }
@@ -96,17 +101,67 @@ static void a_short_domain_is_told_what_would_do(void) {
   EXPECT(says(maxwell(1, "tau", 0.0645), line(64, 0.75), "miss them"));
 }
 
+static void a_domain_that_misses_the_band_is_offered_a_longer_one_that_works(void) {
+  const vp_advice advice = advise(maxwell(1, "tau", 0.07), line(256, 1));
+  EXPECT(strstr(advice.notice, "no unstable mode fits") && !strstr(advice.notice, "too short"));
+  const double length = number_after(advice.notice, "a length of ");
+  EXPECT(length > 1 && advise(maxwell(1, "tau", 0.07), line(256, length)).growth > 0);
+}
+
+static void only_a_box_is_told_that_it_is_too_short(void) {
+  vp_simulation_options options = line(64, 0.1);
+  options.boundary[0] = VP_WALL;
+  options.edges[VP_LEFT].matrix = options.edges[VP_RIGHT].matrix = VP_EDGE_WALL;
+  EXPECT(says(base(), options, "too short"));
+  options.geometry = VP_DISC;
+  EXPECT(says(base(), options, ""));
+  options.geometry = VP_FLAT;
+  options.edges[VP_RIGHT].matrix = VP_EDGE_FREE;
+  EXPECT(says(base(), options, ""));
+}
+
+static vp_model *one_field(const char *source, const char *stress, const char *force) {
+  vp_law *law = NULL;
+  vp_model *model = NULL;
+  EXPECT(vp_law_spring(1, NULL, &law, NULL) == VP_OK);
+  const vp_tissue_field field = {.name = "c", .diffusion = "1", .source = source};
+  const vp_tissue_options options = {sizeof options, 1, 1, &field, &(vp_parameter){"pull", 0.5}, law,
+                                     .active_stress = stress, .tether = "1", .force = {force}};
+  EXPECT(vp_tissue_create(&options, &model, NULL) == VP_OK);
+  vp_law_free(law);
+  return model;
+}
+
+/* A sudden compression meets 1 + q (1 − pull·c). */
+static void a_tissue_is_judged_at_the_state_of_its_start(void) {
+  vp_model *model = one_field(NULL, "pull*c", NULL);
+  const vp_simulation_options options = line(64, 1);
+  vp_advice advice;
+  vp_error error;
+  EXPECT(vp_model_advise(model, (double[]){1.9}, &options, &advice, NULL) == VP_OK);
+  EXPECT(advice.has_uniform && advice.growth == 0);
+  EXPECT(vp_model_advise(model, (double[]){2.5}, &options, &advice, &error) == VP_SINGULAR);
+  EXPECT(strstr(error.message, "for the uniform state c = 2.5 of this start, "));
+  EXPECT(strstr(error.message, "a pole at k = 2,"));
+  EXPECT(fabs(number_after(error.message, "pull < ") - 0.4) < 2e-6);
+  double k = 0;
+  EXPECT(!vp_model_has_pole(model, 1, (double[]){1.9}, &k));
+  EXPECT(vp_model_has_pole(model, 1, (double[]){4}, &k) && fabs(k - 1) < 1e-15);
+  vp_model_free(model);
+}
+
+static void without_a_uniform_state_there_is_no_advice(void) {
+  EXPECT(!advise(one_field("1", "pull*c", NULL), line(64, 1)).has_uniform);
+  EXPECT(!advise(one_field(NULL, "c*sin(t)", NULL), line(64, 1)).has_uniform);
+  EXPECT(!advise(one_field(NULL, NULL, "c"), line(64, 1)).has_uniform);
+}
+
 static vp_status refusal(vp_model *model, vp_error *error) {
   vp_simulation_options options = line(64, 1);
   vp_advice advice;
   vp_status status = vp_model_advise(model, NULL, &options, &advice, error);
   vp_model_free(model);
   return status;
-}
-
-static double number_after(const char *text, const char *words) {
-  const char *place = strstr(text, words);
-  return place ? strtod(place + strlen(words), NULL) : NAN;
 }
 
 static void each_remedy_for_a_pole_just_removes_it(void) {
@@ -159,6 +214,10 @@ int main(void) {
   RUN(a_fit_grid_gets_no_notice);
   RUN(a_coarse_grid_is_told_what_would_do);
   RUN(a_short_domain_is_told_what_would_do);
+  RUN(a_domain_that_misses_the_band_is_offered_a_longer_one_that_works);
+  RUN(only_a_box_is_told_that_it_is_too_short);
+  RUN(a_tissue_is_judged_at_the_state_of_its_start);
+  RUN(without_a_uniform_state_there_is_no_advice);
   RUN(each_remedy_for_a_pole_just_removes_it);
   RUN(a_singular_model_may_be_allowed);
   RUN(an_active_law_is_pointed_out);

@@ -78,6 +78,25 @@ local function add_candidates(modes, space, low, high)
   end
 end
 
+---The wavenumbers of the nearest modes below and above `k`. There are none on a domain so long
+---that they crowd together.
+---@param space Domain
+---@param k number
+---@return number[]
+function domain.beside(space, k)
+  if not space.steps or k > 1e4 * math.min(table.unpack(space.steps)) then return {} end
+  local modes, below, above = {}, nil, nil
+  add_candidates(modes, space, k, k + math.min(table.unpack(space.steps)))
+  for _, mode in ipairs(modes) do
+    if mode.k <= k then
+      below = math.max(below or 0, mode.k)
+    else
+      above = math.min(above or math.huge, mode.k)
+    end
+  end
+  return { above or below, above and below }
+end
+
 ---@param result viscopat.Stability
 ---@param space Domain
 ---@return Mode[]
@@ -123,13 +142,12 @@ end
 ---@param result viscopat.Stability
 ---@param model viscopat.Model
 ---@param space Domain
----@param uniform_rate number
----@param uniform_frequency number
+---@param uniform Onset the leading root of a uniform disturbance
 ---@return Mode? fastest
-function domain.add_modes(result, model, space, uniform_rate, uniform_frequency)
+function domain.add_modes(result, model, space, uniform)
   local modes = growing(candidates(result, space), model, space.dim)
-  if uniform_rate > 0 then
-    modes[#modes + 1] = { 0, 0, k = 0.0, rate = uniform_rate, frequency = uniform_frequency }
+  if uniform.rate > 0 then
+    modes[#modes + 1] = { 0, 0, k = 0.0, rate = uniform.rate, frequency = uniform.frequency }
   end
   table.sort(modes, faster)
   result.modes, result.modes_2d = {}, space.dim == 2 and {} or nil

@@ -1,4 +1,6 @@
--- How polynomials, roots and stability results print.
+-- How states, polynomials, roots and stability results print.
+local check = require "viscopat.check"
+
 local report = {}
 
 local SHOWN_MODES = 12
@@ -38,6 +40,18 @@ function report.roots(roots)
   return setmetatable(roots, roots_metatable)
 end
 
+local state_metatable = {
+  __tostring = function(state)
+    return joined(check.keys(state), function(name) return name .. " = " .. number(state[name]) end)
+  end,
+}
+
+---@param state table<string, number>
+---@return table<string, number>
+function report.state(state)
+  return setmetatable(state, state_metatable)
+end
+
 local polynomial_metatable = {
   __tostring = function(coefficients)
     local terms = {}
@@ -61,8 +75,10 @@ local function headline(result)
     return ("singular: the growth rate is unbounded at the %s k = %s"):format(
       #result.poles == 1 and "pole" or "poles", joined(result.poles, number))
   end
+  local first = result.bands[1]
+  local is_uniform = result.verdict == "unstable" and not (first and first[1] == 0)
   local place = result.k == math.huge and "as k goes to infinity"
-    or result.k == 0 and "as k goes to 0"
+    or result.k == 0 and (is_uniform and "for a uniform disturbance" or "as k goes to 0")
     or ("at k = %s (wavelength %.5g)"):format(number(result.k), 2 * math.pi / result.k)
   if result.growth_rate == math.huge then
     return "unstable: the growth rate is unbounded " .. place
@@ -86,6 +102,10 @@ local function stability_text(result)
     lines[#lines + 1] = "growing modes in the domain, fastest first: "
       .. joined(result.modes_2d or result.modes, show or tostring, SHOWN_MODES)
       .. (result.truncated and ", and infinitely many more" or "")
+  end
+  if result.state then lines[#lines + 1] = "about the uniform state " .. tostring(result.state) end
+  if result.corner then
+    lines[#lines + 1] = "a term has a corner there, and the mean of its two slopes is only a guide"
   end
   if not result.passive then
     lines[#lines + 1] = "the law is not passive: it would create energy"

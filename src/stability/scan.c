@@ -1,0 +1,197 @@
+/* A band is narrow when it is born, but the hill in the growth rate that it tops is not. So a
+ * coarse grid finds the hills, and each is followed to its top. */
+#include "stability/scan.h"
+
+#include <string.h>
+
+enum { PER_DECADE = 10, MOST_DENSE = 600 };
+
+/* The grid is dense as far as this factor beyond the scales. */
+static const double BEYOND = 100;
+
+/* ---- Scales ---- */
+
+typedef struct {
+  double low, high;
+} range;
+
+static void include(range *r, long double size) {
+  if (fabsl(size) > DBL_MIN && fabsl(size) < DBL_MAX)
+    *r = (range){fmin(r->low, (double)fabsl(size)), fmax(r->high, (double)fabsl(size))};
+}
+
+/* Every (top/bottom)^power. */
+static void include_ratio(range *r, range top, range bottom, double power) {
+  if (top.low > top.high || bottom.low > bottom.high)
+    return;
+  include(r, pow(top.low / bottom.high, power));
+  include(r, pow(top.high / bottom.low, power));
+}
+
+/* The coefficients by their dimensions, with each field measured against its own level. */
+enum { RATE, SPREAD, LONG_SPREAD, STIFFNESS, VISCOSITY, LONG_STRESS, TETHER, DRAG, KINDS };
+
+static void include_law(const vp_linearised *l, range *of) {
+  const vp_coefficients *law = &l->law;
+  include(&of[VISCOSITY], l->along.constant);
+  for (int m = 0; m < l->along.count; m++) {
+    include(&of[RATE], l->along.rate[m]);
+    include(&of[STIFFNESS], l->along.weight[m]);
+  }
+  for (int m = 0; m <= law->order && !l->has_spectra; m++) {
+    const double modulus = law->b[m] + law->c[m];
+    for (int j = 0; j < m; j++) {
+      include(&of[RATE], pow(law->a[j] / law->a[m], 1.0 / (m - j)));
+      include(&of[RATE], pow(fabs((law->b[j] + law->c[j]) / modulus), 1.0 / (m - j)));
+    }
+    include(&of[STIFFNESS], modulus / law->a[m]);
+    include(&of[VISCOSITY], m > 0 ? modulus / law->a[m - 1] : 0);
+  }
+}
+
+/* Two fields that act on each other do so at a rate that no choice of units changes. */
+static void include_fields(const vp_linearised *l, range *of) {
+  for (int i = 0; i < l->n; i++) {
+    const double unit = l->state[i] != 0 ? l->state[i] : 1;
+    for (int j = 0; j < l->n; j++)
+      for (int power = 0; power < 3; power++) {
+        const double forth = l->A[power][i][j].value;
+        include(&of[RATE + power], forth * (l->state[j] != 0 ? l->state[j] : 1) / unit);
+        include(&of[RATE + power], sqrt(fabs(forth * l->A[power][j][i].value)));
+      }
+    include(&of[RATE], l->w[0][i].value / unit);
+    include(&of[RATE], l->z[i].value * l->g[0][i].value);
+    include(&of[STIFFNESS], l->g[0][i].value * unit);
+    include(&of[LONG_STRESS], l->g[1][i].value * unit);
+  }
+}
+
+void vp_scan_scales(const vp_linearised *l, double *low, double *high) {
+  range of[KINDS], q = {HUGE_VAL, 0}, per_time = q;
+  for (int kind = 0; kind < KINDS; kind++)
+    of[kind] = q;
+  include_fields(l, of);
+  if (l->has_mechanics)
+    include_law(l, of);
+  include(&of[STIFFNESS], l->h[0].value);
+  include(&of[VISCOSITY], l->h[1].value);
+  include(&of[TETHER], l->tether);
+  include(&of[DRAG], l->drag);
+  include_ratio(&of[RATE], of[STIFFNESS], of[VISCOSITY], 1);
+  include_ratio(&of[RATE], of[TETHER], of[DRAG], 1);
+  include_ratio(&of[SPREAD], of[STIFFNESS], of[DRAG], 1);
+  include_ratio(&per_time, of[TETHER], of[VISCOSITY], 1);
+  include_ratio(&q, per_time, of[RATE], 1);
+  include_ratio(&q, of[RATE], of[SPREAD], 1);
+  include_ratio(&q, of[RATE], of[LONG_SPREAD], 0.5);
+  include_ratio(&q, of[SPREAD], of[LONG_SPREAD], 1);
+  include_ratio(&q, of[TETHER], of[STIFFNESS], 1);
+  include_ratio(&q, of[STIFFNESS], of[LONG_STRESS], 1);
+  include_ratio(&q, of[DRAG], of[VISCOSITY], 1);
+  *low = q.low;
+  *high = q.high;
+}
+
+/* ---- Hills ---- */
+
+typedef struct {
+  vp_mode leading;
+  int count;
+  double rate[VP_DISPERSION_DEGREE]; /* of each root, falling */
+} sample;
+
+static sample take(const vp_dispersion *dispersion, double q) {
+  double complex roots[VP_DISPERSION_DEGREE];
+  sample s = {.leading = {.q = q}};
+  if (vp_dispersion_roots(dispersion, sqrt(q), roots, &s.count, NULL) != VP_OK) {
+    s.count = 0;
+    s.leading.rate = NAN;
+  }
+  for (int j = 0; j < s.count; j++)
+    s.rate[j] = creal(roots[j]);
+  if (s.count > 0)
+    s.leading = (vp_mode){q, s.rate[0], fabs(cimag(roots[0])), 0};
+  return s;
+}
+
+static void keep(vp_scan *scan, vp_mode mode, bool is_peak) {
+  if (scan->count == VP_SCAN_SIZE)
+    return;
+  scan->is_peak[scan->count] = is_peak;
+  scan->modes[scan->count++] = mode;
+}
+
+/* Golden-section search for the largest sum of the first rates, times `sign`. Unlike one rate in
+ * the order, that sum stays smooth as those roots overtake each other. */
+static vp_mode extreme(const vp_dispersion *dispersion, int roots, int sign, double low,
+                       double middle, double high) {
+  vp_mode best = {.q = middle};
+  double most = -HUGE_VAL;
+  for (double q = middle; high > low * (1 + 1e-6);) {
+    const sample s = take(dispersion, q);
+    double sum = 0;
+    for (int j = 0; j < roots && j < s.count; j++)
+      sum += sign * s.rate[j];
+    if (isnan(s.leading.rate))
+      return s.leading;
+    if (sum > most) {
+      if (q != best.q)
+        *(q > best.q ? &low : &high) = best.q;
+      best = s.leading;
+      most = sum;
+    } else {
+      *(q > best.q ? &high : &low) = q;
+    }
+    q = best.q * pow((high / best.q > best.q / low ? high : low) / best.q, 0.381966);
+  }
+  return best;
+}
+
+/* A hill matters if it may be the highest or hold a band, and a valley if it may split a band. */
+static void look_between(const vp_dispersion *dispersion, const sample s[3], double highest,
+                         vp_scan *scan) {
+  const double low = s[0].leading.q, middle = s[1].leading.q, high = s[2].leading.q;
+  for (int j = 0; j < s[0].count && j < s[1].count && j < s[2].count; j++) {
+    const double rate = s[1].rate[j], left = rate - s[0].rate[j], right = rate - s[2].rate[j];
+    const double bound = rate + left + right;
+    if (fabs(left + right) <= 1e-9 * fabs(rate) || left * right < 0)
+      continue;
+    if (bound < rate && j == 0 && rate > 0 && bound <= 0)
+      keep(scan, extreme(dispersion, 1, -1, low, middle, high), false);
+    if (bound < rate || (j + 1 < s[1].count && s[1].rate[j + 1] == rate))
+      continue;
+    if (bound >= highest || (s[1].rate[0] <= 0 && bound >= 0))
+      keep(scan,
+           rate == s[1].rate[0] ? s[1].leading : extreme(dispersion, j + 1, 1, low, middle, high),
+           true);
+  }
+}
+
+/* The growth rate changes fastest beside a pole, and where a pair of them is about to be born. */
+static void look_at_poles(const vp_dispersion *dispersion, vp_scan *scan) {
+  double poles[2];
+  const int count = vp_poles(&dispersion->linearised, poles);
+  for (int i = 0; i < 2 * count; i++)
+    keep(scan, take(dispersion, poles[i / 2] * (i % 2 ? 1 + 1e-9 : 1 - 1e-9)).leading, false);
+  const vp_sudden sudden = vp_sudden_resistance(&dispersion->linearised);
+  if (count == 0 && sudden.force[1] * sudden.force[2] < 0)
+    keep(scan, take(dispersion, (double)(-sudden.force[1] / sudden.force[2] / 2)).leading, true);
+}
+
+void vp_scan_modes(const vp_dispersion *dispersion, double near, double low, double high,
+                   double far, vp_scan *scan) {
+  const double decades = log10(high * BEYOND) - log10(low / BEYOND);
+  const double step = pow(10, fmax(1.0 / PER_DECADE, decades / MOST_DENSE));
+  sample s[3] = {0};
+  double highest = -HUGE_VAL, q = near * 1.0123; /* off the round numbers, where poles may lie */
+  scan->count = 0;
+  look_at_poles(dispersion, scan);
+  while (q < far) {
+    memmove(s, s + 1, 2 * sizeof *s);
+    s[2] = take(dispersion, q);
+    keep(scan, s[2].leading, false);
+    highest = fmax(highest, s[2].leading.rate);
+    look_between(dispersion, s, highest, scan);
+    q *= q > low / BEYOND / 3 && q < high * BEYOND ? step : 3;
+  }
+}
