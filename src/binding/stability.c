@@ -97,7 +97,8 @@ static int growth_rate(lua_State *L) {
   }
   const vpl_array *k = vpl_check_array(L, 3, "model:growth_rate: k");
   vpl_array *rate = vpl_new_array(L, k->shape[0], k->shape[1]);
-  vpl_check(L, vp_dispersion_rates(check_dispersion(L), k->count, k->values, rate->values, &error), &error);
+  vpl_check(L, vp_dispersion_rates(check_dispersion(L), k->count, k->values, rate->values, &error),
+            &error);
   return 1;
 }
 

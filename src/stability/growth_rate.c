@@ -57,7 +57,8 @@ VP_KERNEL static void cubic_rates(const vp_branch *restrict branch, size_t count
 static void quick_rates(const vp_dispersion *dispersion, size_t count, const double *k,
                         double *rate) {
   const vp_branch *branch = dispersion->branch;
-  bool served = !dispersion->linearised.reads_means && branch[0].degree >= 1 && branch[0].degree <= 3 && branch[1].degree <= 3;
+  bool served = !dispersion->linearised.reads_means && branch[0].degree >= 1 &&
+                branch[0].degree <= 3 && branch[1].degree <= 3;
   for (size_t i = 0; i < count; i++)
     rate[i] = served ? -DBL_MAX : NAN;
   for (int b = 0; served && b < dispersion->branches; b++) {

@@ -78,12 +78,17 @@ static vp_status read_terms(const vp_uniform *u, bool whole, vp_linearised *l, v
   return status;
 }
 
-static vp_status check_determined(const vp_tissue *tissue, const vp_linearised *l, vp_error *error) {
+static vp_status check_determined(const vp_tissue *tissue, const vp_linearised *l,
+                                  vp_error *error) {
   const vp_sudden s = vp_sudden_resistance(l);
-  bool shears = l->dim == 1 || l->tether != 0 || l->drag != 0;
-  for (int m = 0; m <= l->law.order; m++)
+  bool shears = l->dim == 1 || l->tether != 0 || l->drag != 0, by_law_alone = false;
+  for (int m = 0; m <= l->law.order; m++) {
     shears |= l->law.b[m] != 0;
-  const bool compresses = s.force[0] != 0 || s.force[1] != 0 || s.force[2] != 0;
+    by_law_alone |= l->law.b[m] != -l->law.c[m];
+  }
+  for (int i = 0; i < l->n; i++)
+    by_law_alone &= l->g[0][i].value == 0 && l->g[1][i].value == 0;
+  const bool compresses = s.force[0] != 0 || s.force[1] != 0 || s.force[2] != 0 || by_law_alone;
   if (!l->has_mechanics || (compresses && shears))
     return VP_OK;
   return vp_fail(error, VP_INVALID,
@@ -154,7 +159,8 @@ vp_sudden vp_sudden_resistance(const vp_linearised *l) {
   for (int i = 0; i < l->n; i++)
     for (int power = 0; power < 2; power++)
       by_q[power] = vp_entry_add(by_q[power], -l->w[1][i].value, vp_slope_entry(l->g[power][i]));
-  return (vp_sudden){{l->tether, by_q[0].value, by_q[1].value}, (double)(scale * stiffness.value), false};
+  return (vp_sudden){
+      {l->tether, by_q[0].value, by_q[1].value}, (double)(scale * stiffness.value), false};
 }
 
 int vp_poles(const vp_linearised *l, double q[2]) {

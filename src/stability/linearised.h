@@ -47,8 +47,8 @@ typedef struct {
 vp_status vp_linearise(const vp_model *model, int dim, const double *state, vp_linearised *l,
                        vp_error *error);
 
-/* A sudden compression meets the force Σ force[i] qⁱ, for a unit dilation or, if `is_viscous`, for a
- * unit rate. `modulus` is the law's part of force[1]. */
+/* A sudden compression meets the force Σ force[i] qⁱ, for a unit dilation or, if `is_viscous`, for
+ * a unit rate. `modulus` is the law's part of force[1]. */
 typedef struct {
   long double force[3];
   double modulus;

@@ -111,7 +111,8 @@ static int size_of(const vp_linearised *l) {
   if (!l->has_mechanics)
     return l->n;
   const vp_spectrum *f = &l->along;
-  return l->n + 1 + (l->has_spectra ? f->count - (f->count > 0 && f->rate[0] == 0) : l->law.order + 1);
+  return l->n + 1 +
+         (l->has_spectra ? f->count - (f->count > 0 && f->rate[0] == 0) : l->law.order + 1);
 }
 
 /* ---- Solving ---- */
@@ -175,7 +176,8 @@ static bool eigenvalues(const pencil *p, double complex *values) {
     }
   double re[VP_PENCIL_SIZE], im[VP_PENCIL_SIZE], work[8 * VP_PENCIL_SIZE], unused;
   int info;
-  dgeev_("N", "N", &n, p->dense, &n, re, im, &unused, &one, &unused, &one, work, &room, &info, 1, 1);
+  dgeev_("N", "N", &n, p->dense, &n, re, im, &unused, &one, &unused, &one, work, &room, &info, 1,
+         1);
   for (int i = 0; i < n; i++)
     values[i] = re[i] + im[i] * I;
   return info == 0;

@@ -56,7 +56,8 @@ static bool cures(trial *t, double value) {
 static double nearest_cure(trial *t, double now) {
   for (int i = 0; i < 2 * STRIDES; i++) {
     const int strides = i / 2 + 1;
-    double good = now != 0 ? now * pow(STRIDE, i % 2 ? strides : -strides) : pow(STRIDE, i - STRIDES);
+    double good =
+        now != 0 ? now * pow(STRIDE, i % 2 ? strides : -strides) : pow(STRIDE, i - STRIDES);
     if (!cures(t, good))
       continue;
     double bad = now;

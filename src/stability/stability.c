@@ -28,7 +28,7 @@ typedef struct {
   double near, far; /* beyond these q, g has settled into its behaviour at 0 and at infinity */
   double margin;    /* how far a maximum must exceed another, relatively, to replace it */
   vp_scan *scan;    /* NULL for a polynomial */
-  double failed_q; /* where the roots were not found; negative until then */
+  double failed_q;  /* where the roots were not found; negative until then */
 } search;
 
 static vp_mode sample(search *s, double q) {
@@ -67,8 +67,14 @@ static search begin_search(const vp_dispersion *dispersion) {
   low = fmin(fmax(low, 1e-250), 1e250);
   high = fmin(fmax(high, 1e-250), 1e250);
   const double beyond = dispersion->is_polynomial ? 1e14 : 1e6;
-  return (search){dispersion, low, between(low, high), high, low / beyond, high * beyond,
-                  .margin = dispersion->is_polynomial ? 1e-12 : 1e-9, .failed_q = -1};
+  return (search){dispersion,
+                  low,
+                  between(low, high),
+                  high,
+                  low / beyond,
+                  high * beyond,
+                  .margin = dispersion->is_polynomial ? 1e-12 : 1e-9,
+                  .failed_q = -1};
 }
 
 /* The limit of what follows a power of q, from two samples STRIDE apart. */
@@ -110,8 +116,8 @@ static int probes(search *s, double level, vp_mode *modes) {
  * this places one to full precision. A pencil has only a difference to go by. */
 static bool rises(const search *s, vp_mode mode) {
   if (!s->dispersion->is_polynomial)
-    return vp_leading_mode(s->dispersion, mode.q * (1 + 1e-5)).rate >
-           vp_leading_mode(s->dispersion, mode.q / (1 + 1e-5)).rate;
+    return vp_leading_mode(s->dispersion, mode.q * (1 + 1e-4)).rate >
+           vp_leading_mode(s->dispersion, mode.q / (1 + 1e-4)).rate;
   vp_local at =
       vp_branch_local(&s->dispersion->branch[mode.branch], mode.rate + mode.frequency * I);
   long double q = mode.q;
@@ -257,7 +263,8 @@ vp_status vp_stability_analyse(const vp_dispersion *dispersion, vp_stability *st
 }
 
 vp_mode vp_stability_summit(const vp_dispersion *dispersion, const vp_stability *stability) {
-  const vp_mode fastest = {stability->k * stability->k, stability->growth_rate, stability->frequency, 0};
+  const vp_mode fastest = {stability->k * stability->k, stability->growth_rate,
+                           stability->frequency, 0};
   if (fastest.q > 0 && isfinite(fastest.q))
     return fastest;
   search s = begin_search(dispersion);

@@ -204,7 +204,8 @@ static void polish(flow *s, point *p, double dt) {
   (void)evaluate(s, p);
   for (int i = 0; i < s->n; i++) {
     const long double felt = fabsl(vp_uniform_kinetics(s->uniform, i, i).value * p->y[i]);
-    const bool is_noise = fabs(p->y[i]) < 1e-12 * s->peak[i] && felt < DBL_EPSILON * 8 * p->f[i].size;
+    const bool is_noise =
+        fabs(p->y[i]) < 1e-12 * s->peak[i] && felt < DBL_EPSILON * 8 * p->f[i].size;
     if (is_noise || fabs(p->y[i]) < 1e-4 * FAINT_DENSITY * s->peak[i])
       zeroed.y[i] = 0;
   }
@@ -218,7 +219,8 @@ static bool has_faded(const flow *s, point *before, point *p) {
   for (int i = 0; i < s->n; i++)
     if (before->f[i].value != 0 && p->f[i].value == 0 && reach(s, p, i) == 0) {
       const double earlier = defect(s, before);
-      return earlier > 1e-4 && isfinite(earlier);
+      return isfinite(earlier) ? earlier > 1e-4
+                               : fabsl(before->f[i].value) < 1e-10 * before->f[i].size;
     }
   return false;
 }
@@ -315,7 +317,8 @@ static vp_status explain(const flow *s, point *start, point *end, vp_error *erro
   (void)evaluate(s, end);
   int worst = 0;
   for (int i = 1; i < s->n; i++)
-    if (fabsl(end->f[i].value) * reach(s, end, worst) >= fabsl(end->f[worst].value) * reach(s, end, i) &&
+    if (fabsl(end->f[i].value) * reach(s, end, worst) >=
+            fabsl(end->f[worst].value) * reach(s, end, i) &&
         end->f[i].value != 0)
       worst = i;
   return vp_fail(error, VP_FAILED,
@@ -324,7 +327,7 @@ static vp_status explain(const flow *s, point *start, point *end, vp_error *erro
                  "gain with a loss%s",
                  from.text, vp_state_words(u->tissue, end->y).text,
                  vp_source_words(u->tissue, worst).text, (double)end->f[worst].value,
-                 u->tissue->is_paper ? ", as in turnover = n - rho"
+                 u->tissue->is_paper      ? ", as in turnover = n - rho"
                  : is_negative(s, end, 0) ? ", or give a field that may be negative signed = true"
                                           : "");
 }

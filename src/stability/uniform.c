@@ -42,8 +42,7 @@ static vp_words term_words(const vp_tissue *tissue, listed term) {
 }
 
 vp_words vp_source_words(const vp_tissue *tissue, int field) {
-  return term_words(tissue,
-                    (listed){0, "source", tissue->fields[field].name, field});
+  return term_words(tissue, (listed){0, "source", tissue->fields[field].name, field});
 }
 
 /* The terms one by one, with the active stress first, and then a node of -1. */
@@ -78,8 +77,7 @@ static int bind(void *context, int kind, int index) {
 }
 
 static int copy_term(vp_uniform *u, listed term) {
-  const int node =
-      vp_graph_import(&u->graph, u->tissue->graph, term.node, bind, u);
+  const int node = vp_graph_import(&u->graph, u->tissue->graph, term.node, bind, u);
   for (int kind = VP_IN_X; kind <= VP_IN_T && !u->moving[0]; kind++)
     if (u->inputs[kind][0] && vp_graph_derivative(&u->graph, node, u->inputs[kind][0]) != VP_ZERO)
       (void)snprintf(u->moving, sizeof u->moving, "%.70s depends on %c",
@@ -199,7 +197,8 @@ bool vp_uniform_has_force(const vp_uniform *u) {
 bool vp_uniform_has_corner(const vp_uniform *u) {
   for (int i = 0; i < u->graph.count; i++) {
     const vp_node *node = &u->graph.nodes[i];
-    if (u->is_sloped[i] && (node->op == VP_OP_ABS || node->op == VP_OP_MIN || node->op == VP_OP_MAX) &&
+    if (u->is_sloped[i] &&
+        (node->op == VP_OP_ABS || node->op == VP_OP_MIN || node->op == VP_OP_MAX) &&
         fabs(u->values[node->a] - u->values[node->b]) <= 1e-9 * u->sizes[node->a])
       return true;
   }

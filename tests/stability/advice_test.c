@@ -125,8 +125,15 @@ static vp_model *one_field(const char *source, const char *stress, const char *f
   vp_model *model = NULL;
   EXPECT(vp_law_spring(1, NULL, &law, NULL) == VP_OK);
   const vp_tissue_field field = {.name = "c", .diffusion = "1", .source = source};
-  const vp_tissue_options options = {sizeof options, 1, 1, &field, &(vp_parameter){"pull", 0.5}, law,
-                                     .active_stress = stress, .tether = "1", .force = {force}};
+  const vp_tissue_options options = {sizeof options,
+                                     1,
+                                     1,
+                                     &field,
+                                     &(vp_parameter){"pull", 0.5},
+                                     law,
+                                     .active_stress = stress,
+                                     .tether = "1",
+                                     .force = {force}};
   EXPECT(vp_tissue_create(&options, &model, NULL) == VP_OK);
   vp_law_free(law);
   return model;

@@ -166,7 +166,7 @@ return function(family, lo, hi)
       before, after = narrow(family, last, changed)
       local gap = before.x - last.x
       values = math.abs(gap) > 1e-9 * math.abs(before.x)
-        and { last.x + gap / 2, before.x - BESIDE * gap } or {}
+        and { last.x + gap / 2, before.x - BESIDE * gap, before.x } or {}
     end
   end
   if after and after.onset then return before.x, after.onset end
