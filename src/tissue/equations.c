@@ -17,6 +17,7 @@ enum {
   MECHANICS = VP_READS(VP_IN_DILATION) | VP_READS(VP_IN_DILATION_RATE) | VP_READS(VP_IN_STRESS),
   NO_STRESS = ANYTHING & ~VP_READS(VP_IN_STRESS),
   CONSTANT = VP_READS(VP_IN_PARAMETER),
+  FIELDS = CONSTANT | VP_READS(VP_IN_FIELD),
   KNOWN = CONSTANT | VP_READS(VP_IN_X) | VP_READS(VP_IN_Y) | VP_READS(VP_IN_T),
   LONGEST_LABEL = 3 * VP_LONGEST_NAME
 };
@@ -105,6 +106,7 @@ static vp_status add(builder *b, const char *label, const char *text, unsigned a
   if (reads & ~allowed)
     return vp_fail(error, VP_INVALID, "%s %s", label,
                    allowed == CONSTANT ? "may read only parameters"
+ : allowed == FIELDS ? "may read only n and rho"
                                        : "cannot read stress, which is computed from it");
   if (reads & MECHANICS && !b->has_law)
     return vp_fail(error, VP_INVALID, "%s reads %s, but a tissue without a law has no mechanics",
@@ -209,7 +211,7 @@ static vp_status add_all(builder *b, const vp_tissue_options *options,
     return vp_no_memory(error);
   e->tissue.is_paper = extras->paper != NULL;
   for (int i = 0; extras->paper && i < VP_TERM_COUNT; i++) {
-    VP_TRY(add(b, vp_term_names[i], extras->paper[i], ANYTHING, &e->paper[i][0], error));
+    VP_TRY(add(b, vp_term_names[i], extras->paper[i], FIELDS, &e->paper[i][0], error));
     if (extras->paper_text && extras->paper_text[i])
       e->paper_text[i] = vp_equations_keep(e, extras->paper_text[i]);
     b->paper_terms++;

@@ -151,7 +151,10 @@ end
 local function begin_loop(f, i)
   local R, A = f.R, i.A
   for register = A, A + 2 do
-    if is_symbol(R[register]) then operators.apply(f.call, "le", R[register], 0) end
+    if is_symbol(R[register]) then
+      error(("it counts with %s, but a term is recorded once for all cells and cannot branch or "
+        .. "loop on that"):format(R[register].text), 0)
+    end
     if type(R[register]) ~= "number" then error("'for' needs numbers", 0) end
   end
   if R[A + 2] == 0 then error("'for' step is zero", 0) end

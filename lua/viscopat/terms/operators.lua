@@ -102,8 +102,8 @@ local function holder(object, key, event)
   end
   for _ = 1, 100 do
     if is_symbol(object) then
-      error(("it indexes %s, which stands for one number; %s"):format(object.text,
-        library.ALLOWED), 0)
+      error(("it indexes %s, which stands for one number; in a function(s, p), only "
+        .. "s.laplacian.NAME and s.mean.NAME have two dots"):format(object.text), 0)
     end
     local handler = operators.metamethod(object, event)
     if not handler or rawget(object, key) ~= nil then return object end

@@ -36,7 +36,13 @@ local function by_name(rule, example)
       end
     end
     local result = {}
-    for _, key in ipairs(check.keys(value)) do result[key] = rule(value[key], name .. "." .. key) end
+    for _, key in ipairs(check.keys(value)) do
+      if key:find("\0", 1, true) then
+        check.fail("%s: a name has 1 to 63 ASCII letters, digits and underscores, got %s", name,
+          check.show(key))
+      end
+      result[key] = rule(value[key], name .. "." .. key)
+    end
     return result
   end
 end
@@ -203,11 +209,16 @@ function build.from_texts(given, name)
   return create(read_texts(given, name), name)
 end
 
----@param t table
+---A new table: `base` with `changes` laid over it, at every depth.
+---@param base table
+---@param changes table
 ---@return table
-local function copy(t)
+local function merged(base, changes)
   local result = {}
-  for key, value in pairs(t) do result[key] = value end
+  for key, value in pairs(base) do result[key] = value end
+  for key, value in pairs(changes) do
+    result[key] = type(value) == "table" and merged(base[key] or {}, value) or value
+  end
   return result
 end
 
@@ -216,9 +227,9 @@ end
 ---@param changes any
 ---@return viscopat.Tissue
 function build.with(base, changes)
-  local name, settings, others = "tissue:with", copy(base), {}
+  local name, settings, others = "tissue:with", merged(base, {}), {}
   check.is("table")(changes, name .. ": the argument")
-  settings.parameters = copy(base.parameters)
+  settings.parameters = merged(base.parameters, {})
   local added = RULES.parameters(changes.parameters, name .. ": parameters")
   local same = true
   for key, value in pairs(added) do
@@ -241,7 +252,7 @@ function build.with(base, changes)
   end
   local checked = read_settings(others, name)
   for key in pairs(others) do settings[key] = checked[key] end
-  if others.fields and not settings.fields.rho then settings.anchor = nil end
+  settings.fields = merged(base.fields, checked.fields or {})
   return make(settings, name)
 end
 
