@@ -106,7 +106,7 @@ static vp_status add(builder *b, const char *label, const char *text, unsigned a
   if (reads & ~allowed)
     return vp_fail(error, VP_INVALID, "%s %s", label,
                    allowed == CONSTANT ? "may read only parameters"
- : allowed == FIELDS ? "may read only n and rho"
+                   : allowed == FIELDS ? "may read only n and rho"
                                        : "cannot read stress, which is computed from it");
   if (reads & MECHANICS && !b->has_law)
     return vp_fail(error, VP_INVALID, "%s reads %s, but a tissue without a law has no mechanics",

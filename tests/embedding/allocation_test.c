@@ -170,6 +170,45 @@ static void in_2d_with_krylov(void) {
   fail_each((job){.options = {.cells = {8, 7}, .boundary = {VP_WALL}, .linear = VP_LINEAR_KRYLOV}});
 }
 
+static vp_status make_a_tissue(vp_error *error) {
+  vp_law *laws[3] = {NULL};
+  vp_model *model = NULL;
+  int failed = vp_law_varying_spring("k*sqrt(c)", NULL, &laws[0], error) ||
+               vp_law_varying_dashpot("k", NULL, &laws[1], error) ||
+               vp_law_series(2, (const vp_law *const *)laws, &laws[2], error);
+  const vp_tissue_field field = {.name = "c",
+                                 .source = "h = c^15/(k + c^13); if(t < 1, h^11, h^14) - 1/h^7",
+                                 .taxis_count = 1,
+                                 .taxis = &(vp_named_term){"c", "(k + c^9)^15/c + mean.c^15"}};
+  const vp_tissue_options options = {.size = sizeof options,
+                                     .field_count = 1,
+                                     .fields = &field,
+                                     .parameter_count = 1,
+                                     .parameters = &(vp_parameter){"k", 2},
+                                     .law = laws[2],
+                                     .drag = "1"};
+  failed = failed || vp_tissue_create(&options, &model, error);
+  vp_model_free(model);
+  for (int i = 0; i < 3; i++)
+    vp_law_free(laws[i]);
+  return failed ? error->status : VP_OK;
+}
+
+static void making_a_tissue(void) {
+  own_only = false;
+  long faults = 0;
+  for (doomed = 1, asked = 0; asked >= doomed - 1; doomed++) {
+    vp_error error;
+    asked = 0;
+    live_count = 0;
+    watching = true;
+    const vp_status status = make_a_tissue(&error);
+    watching = false;
+    faults += status != (asked < doomed ? VP_OK : VP_NO_MEMORY) || live_count > 0;
+  }
+  EXPECT(faults == 0 && doomed > 30);
+}
+
 static void with_a_file(void) {
   fail_each((job){.options = {.cells = {16}}, .path = "run.h5"});
 }
@@ -207,6 +246,7 @@ static void none_while_stepping_with_krylov(void) {
 }
 
 int main(void) {
+  RUN(making_a_tissue);
   RUN(in_1d);
   RUN(in_2d_with_klu);
   RUN(in_2d_with_krylov);

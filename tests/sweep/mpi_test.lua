@@ -102,6 +102,10 @@ test("ranks give the results of one machine, and the script runs once", function
     local half = 0.7
     local model = vp.model{ law = vp.series(vp.spring(1, { nu = 0.3 }), vp.dashpot(2)), D = 0.02,
       traction = function(n) return n / (half + n * n) end }
+    local tissue = vp.tissue{ law = vp.spring(function(s, p) return half * p.k + s.c end),
+      parameters = { k = 1 },
+      fields = { c = { source = function(s) return s.t < half and 1 or 0 end } },
+    }:with{ k = 2 }
     half = 9
     local start = vp.noise{ mean = function(x) return 1 + x / half end, sd = 0.01, seed = 3 }
     local shared = 0
@@ -118,7 +122,7 @@ test("ranks give the results of one machine, and the script runs once", function
       if p.tau == 0.3 then error("too strong") end
       local changed = model:with{ tau = p.tau }
       return { rate = changed:growth_rate(weights, { dim = 2 }), shared = shared,
-        key = cycle[model],
+        key = cycle[model], tissue = tostring(tissue:with{ k = p.tau }:with{ drag = 1 }),
         sum = cycle.self + helpers.scale(sqrt(OFFSET)) + math.twice(large[2199999]),
         creep = p.law:creep(1), text = tostring(model) .. tostring(start), random = math.random() }
     end

@@ -43,7 +43,8 @@ static double evaluate(const char *text, double a, bool slope, vp_error *error) 
 }
 
 static bool gives(const char *text, double want) {
-  const double h = 1e-6, got = evaluate(text, A, false, NULL), slope = evaluate(text, A, true, NULL);
+  const double h = 1e-6, got = evaluate(text, A, false, NULL),
+               slope = evaluate(text, A, true, NULL);
   const double difference =
       (evaluate(text, A + h, false, NULL) - evaluate(text, A - h, false, NULL)) / (2 * h);
   const bool right = fabs(got - want) <= 1e-13 * (1 + fabs(want)) &&
@@ -99,9 +100,12 @@ static double grow(uint64_t *seed, int depth, char *text, size_t size) {
     (void)snprintf(text, size, "%s", leaves[leaf]);
     return (double[]){A, B, 0.3, -1.25}[leaf];
   }
-  static const char *const forms[][3] = {{"(", " + ", ")"},         {"(", " - ", ")"},
-                                         {"", "*", ""},             {"", "/(1 + (", ")^2)"},
-                                         {"(2 + sin(", "))^cos(", ")"}, {"atan(", ", exp(tanh(", ")))"}};
+  static const char *const forms[][3] = {{"(", " + ", ")"},
+                                         {"(", " - ", ")"},
+                                         {"", "*", ""},
+                                         {"", "/(1 + (", ")^2)"},
+                                         {"(2 + sin(", "))^cos(", ")"},
+                                         {"atan(", ", exp(tanh(", ")))"}};
   char left[1024], right[1024];
   const double x = grow(seed, depth - 1, left, sizeof left);
   const double y = grow(seed, depth - 1, right, sizeof right);

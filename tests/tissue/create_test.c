@@ -87,9 +87,13 @@ static void puts_each_term_in_its_place(void) {
   EXPECT(vp_tissue_find(t, "c") == 0 && vp_tissue_main_field(t) == 1 && !t->is_paper);
   EXPECT(c->uniform == 1 && !c->carried && c->is_signed);
   EXPECT(n->uniform == 1.5 && n->carried && !n->is_signed && near(t->nu, 0.3));
-  const int nodes[] = {n->diffusion, n->long_range_diffusion, n->source, n->taxis[0], n->taxis[1],
-                       n->long_range_taxis[1], c->source, t->active_stress, t->tether, t->drag,
-                       t->force[0], t->force[1], t->anchor, vp_tissue_modulus(t, t->law->parts[1])};
+  const int nodes[] = {n->diffusion, n->long_range_diffusion,
+                       n->source,    n->taxis[0],
+                       n->taxis[1],  n->long_range_taxis[1],
+                       c->source,    t->active_stress,
+                       t->tether,    t->drag,
+                       t->force[0],  t->force[1],
+                       t->anchor,    vp_tissue_modulus(t, t->law->parts[1])};
   const double state[] = {2, 3}, want[] = {1, 2, 3.5, 30, 0, 200, 9, 8, 7, 6, 4, 5, 1, 210};
   for (size_t i = 0; i < sizeof nodes / sizeof *nodes; i++)
     EXPECT(value_at(t, nodes[i], state, false) == want[i]);

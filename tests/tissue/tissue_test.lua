@@ -21,7 +21,9 @@ T.test("every branch on place, time and parameters is recorded", function()
     function(s) return s.x < 0.5 and 1 or 1000 end,
     function(s) if s.t >= 1 then return s.cells elseif s.t < 1 then return -s.cells end end,
     function(s, p) return (1 < s.t and s.t <= p.k or s.x == s.y) and s.cells ^ 2 or p.k end,
-    function(s, p) return not (math.sin(s.t) > s.y) and p.k ~= 2 and s.x or s.mean.cells end,
+    function(s, p)
+      return not (math.sin(s.t) > s.y or s.x < 0.2) and p.k ~= 2 and s.x or s.mean.cells
+    end,
     function(s)
       local sum = s.laplacian.cells
       for step = 0, 1 do
@@ -72,22 +74,21 @@ local function everything()
       b = { carried = false, signed = true },
     },
     active_stress = function(s) return s.mean.a end, tether = 4,
-    drag = function(s) return 1 + s.x end, force = { 0, function(s) return s.t end },
+    drag = function(s) return 1 + s.x * (1 - s.x) * math.exp(-s.dilation) end,
+    force = { 0, function(s) return s.t end },
   }
 end
 
 T.test("a tissue prints as its equations", function()
   T.equal(tostring(everything()), [[
 tissue
-  da/dt + div(grad(a) + D2 grad(laplacian.a) + E a grad(b) - 0.5 a grad(laplacian.a) + a du/dt) = ]]
-    .. [[
-p.a - a*stress
-    where D2 = 1 + b
+  da/dt + div(grad(a) + (1 + b) grad(laplacian.a) + E a grad(b) - 0.5 a grad(laplacian.a) ]] .. [[
++ a du/dt) = p.a - a*stress
   db/dt = 0
-  div(sigma + sigma_a I) + force = 4 u + drag du/dt
+  div(sigma + sigma_a I) + force = 4 u + [drag] du/dt
     where sigma_a = mean.a
     where force = (0, t)
-    where drag = 1 + x
+    where [drag] = 1 + x*(1 - x)*exp(-dilation)
   law: series(spring E = E*b with nu = 0.1, dashpot eta = 2); nu = 0.3
   uniform: a = 2, b = 1 (signed)
   parameters: E = 2, a = 3]])
@@ -126,7 +127,9 @@ T.test("a description gives the model back", function()
     T.equal(codec.encode(description.of(again)), bytes)
   end
   T.equal(description.model(description.of(model), "test"):parameters().traction(2, 3), long(2, 3))
-  local function bytes(field) return codec.encode(description.of(vp.tissue{ fields = { c = field } })) end
+  local function bytes(field)
+    return codec.encode(description.of(vp.tissue{ fields = { c = field } }))
+  end
   T.equal(bytes{ diffusion = 2, uniform = 1, carried = true, signed = false, taxis = { c = 0 } },
     bytes{ diffusion = function() return 2.0 end })
   assert(bytes{ uniform = 0 } ~= bytes{} and bytes{ carried = false } ~= bytes{})
@@ -150,7 +153,8 @@ T.test("a mistake in a term is refused at its line", function()
   for body, cause in pairs{
     ["return s.cels"] = "there is no s.cels (did you mean `cells`?)",
     ["return s.mean.cell"] = "s.mean.cell (did you mean `cells`?)",
-    ["return s.laplace"] = "did you mean `laplacian`?", ["return s.laplacian.x"] = "fields are: cells",
+    ["return s.laplace"] = "did you mean `laplacian`?",
+    ["return s.laplacian.x"] = "fields are: cells",
     ["return s.laplace.cells"] = "s.laplacian.NAME",
     ["return p.rte"] = "p.rte (did you mean `rate`?)", ["return s.rate"] = "write p.rate",
     ["return p.cells"] = "write s.cells", ["return cells*2"] = "a field is s.cells",
@@ -166,8 +170,10 @@ T.test("a mistake in a term is refused at its line", function()
     T.raises(function() with_source(dofile(path), { rate = 1 }) end,
       "term_test.lua:2: vp.tissue: fields.cells.source: ", body, cause)
   end
-  local law = vp.spring(dofile(T.write("law_test.lua", "return function(s)\n  return s.roh\nend")))
-  T.raises(function() vp.model{ law = law } end, "law_test.lua:2: ", "spring E", "did you mean `rho`")
+  local path = T.write("law_test.lua", "return function(s)\n  return s.roh\nend")
+  local law = vp.spring(dofile(path))
+  T.raises(function() vp.model{ law = law } end, "law_test.lua:2: ", "spring E",
+    "did you mean `rho`")
   T.raises(function() vp.tissue{ law = law, fields = { c = {} } } end, "law_test.lua:2: ", "s.roh")
 end)
 
@@ -202,7 +208,8 @@ T.test("settings that make no sense are refused by name", function()
     ["named `t`, since terms"] = { fields = { t = {} } },
     ["named `mean`"] = { fields = { mean = {} } }, ["named `u`"] = { fields = { u = {} } },
     ["named `stress_xx`"] = { fields = { stress_xx = {} } },
-    ["named `a b`"] = { fields = { ["a b"] = {} } }, ["1 to 63 ASCII"] = { fields = { ["a\0"] = {} } },
+    ["named `a b`"] = { fields = { ["a b"] = {} } },
+    ["1 to 63 ASCII"] = { fields = { ["a\0"] = {} } },
     ["parameter cannot be named `2k`"] = { fields = c, parameters = { ["2k"] = 1 } },
     ["drag needs a law"] = { fields = c, drag = 1 }, ["nu needs a law"] = { fields = c, nu = 0.3 },
     ["reads stress, but a tissue without a law"] = { fields = { c = { source = stress } } },

@@ -4,9 +4,9 @@
 --   local data = description.of(model)           -- tables, strings, numbers and booleans alone
 --   local again = description.model(data, name)  -- `name` begins any error message
 --
--- The data have the keys of vp.tissue, or of vp.model if there is no `fields`, with each term as its
--- text and the law as the tree of law:network(). Defaults are left out of a tissue and numbers are
--- floats, so two ways of writing the same settings give equal data.
+-- The data have the keys of vp.tissue, or of vp.model if there is no `fields`, with each term as
+-- its text and the law as the tree of law:network(). Defaults are left out of a tissue and numbers
+-- are floats, so two ways of writing the same settings give equal data.
 local build = require "viscopat.tissue.build"
 local check = require "viscopat.check"
 local core = require "viscopat.core.model"

@@ -3,6 +3,7 @@ local build = require "viscopat.tissue.build"
 local check = require "viscopat.check"
 local core = require "viscopat.core.model"
 local law_core = require "viscopat.core.law"
+local laws = require "viscopat.law.build"
 local progress = require "viscopat.progress"
 local settings_of = require("viscopat.model.settings").of
 
@@ -150,9 +151,9 @@ end
 ---@param settings table
 ---@return viscopat.Tissue
 function paper.tissue(settings)
-  local parameters, term = {}, {}
+  local parameters, term, varies = {}, {}, laws.varying(settings.law)[1]
   for _, name in ipairs(parameter_names) do
-    parameters[name] = not settings[REPLACED_BY[name]] and settings[name] or nil
+    parameters[name] = (varies or not settings[REPLACED_BY[name]]) and settings[name] or nil
   end
   for i, name in ipairs(core.terms) do
     local source = settings[name] and settings[name].source or core.built_in[i]

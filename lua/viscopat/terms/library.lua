@@ -101,8 +101,8 @@ end
 ---@return any ...
 function library.call(f, ...)
   if f == math.random then
-    error("it calls math.random, but a term is recorded once and must depend on its arguments alone; "
-      .. "put noise in the initial state, with vp.noise", 0)
+    error("it calls math.random, but a term is recorded once and must depend on its arguments "
+      .. "alone; put noise in the initial state, with vp.noise", 0)
   end
   for i = 1, select("#", ...) do
     local argument = select(i, ...)

@@ -29,7 +29,9 @@ end
 ---@return Rule
 local function by_name(rule, example)
   return function(value, name)
-    if check.kind(value) ~= "table" then check.reject(value, name, "a table such as " .. example) end
+    if check.kind(value) ~= "table" then
+      check.reject(value, name, "a table such as " .. example)
+    end
     for key in pairs(value) do
       if type(key) ~= "string" then
         check.fail("%s: a value has no name; write a table such as %s", name, example)

@@ -2,6 +2,7 @@
 local check = require "viscopat.check"
 
 local STATE = { x = true, y = true, t = true, dilation = true, dilation_rate = true, stress = true }
+local LONGEST_FACTOR = 24
 
 ---A parameter loses its "p." unless something else has its name.
 ---@param settings table
@@ -30,15 +31,17 @@ end
 
 ---@param sign "+"|"-"
 ---@param value number|string|nil
----@param symbol string stands for a long coefficient
+---@param key string stands for a long coefficient
 ---@param quantity string
-function Sum:add(sign, value, symbol, quantity)
+function Sum:add(sign, value, key, quantity)
   if not value or value == 0 then return end
   if type(value) == "number" and value < 0 then sign, value = sign == "+" and "-" or "+", -value end
   local factor = plain(self.settings, value)
-  if type(value) == "string" and not factor:find("^[%w_.*]+$") then
-    table.insert(self.named, ("%s = %s"):format(symbol, factor))
-    factor = symbol
+  if #factor > LONGEST_FACTOR then
+    table.insert(self.named, ("[%s] = %s"):format(key, factor))
+    factor = ("[%s]"):format(key)
+  elseif type(value) == "string" and not factor:find("^[%w_.*]+$") then
+    factor = ("(%s)"):format(factor)
   end
   table.insert(self.parts, ("%s %s%s"):format(sign, value == 1 and "" or factor .. " ", quantity))
 end
@@ -54,18 +57,19 @@ end
 ---@param name string
 local function add_field(lines, settings, name)
   local field, flux = settings.fields[name], new_sum(settings)
-  flux:add("-", field.diffusion, "D", ("grad(%s)"):format(name))
-  flux:add("+", field.long_range_diffusion, "D2", ("grad(laplacian.%s)"):format(name))
+  flux:add("-", field.diffusion, "diffusion", ("grad(%s)"):format(name))
+  flux:add("+", field.long_range_diffusion, "long_range_diffusion",
+    ("grad(laplacian.%s)"):format(name))
   for _, other in ipairs(check.keys(field.taxis or {})) do
-    flux:add("+", field.taxis[other], "chi_" .. other, ("%s grad(%s)"):format(name, other))
+    flux:add("+", field.taxis[other], "taxis." .. other, ("%s grad(%s)"):format(name, other))
   end
   for _, other in ipairs(check.keys(field.long_range_taxis or {})) do
-    flux:add("-", field.long_range_taxis[other], "chi2_" .. other,
+    flux:add("-", field.long_range_taxis[other], "long_range_taxis." .. other,
       ("%s grad(laplacian.%s)"):format(name, other))
   end
   if settings.law and field.carried ~= false then flux:add("+", 1, "", name .. " du/dt") end
-  lines[#lines + 1] = ("d%s/dt%s = %s"):format(name,
-    #flux.parts > 0 and (" + div(%s)"):format(flux:text()) or "", plain(settings, field.source or 0))
+  local transport = #flux.parts > 0 and (" + div(%s)"):format(flux:text()) or ""
+  lines[#lines + 1] = ("d%s/dt%s = %s"):format(name, transport, plain(settings, field.source or 0))
   for _, line in ipairs(flux.named) do lines[#lines + 1] = "  where " .. line end
 end
 
@@ -78,7 +82,9 @@ local function add_mechanics(lines, settings)
   held:add("+", settings.drag, "drag", "du/dt")
   lines[#lines + 1] = ("div(sigma%s)%s = %s"):format(active and " + sigma_a I" or "",
     force and " + force" or "", held:text())
-  if active then lines[#lines + 1] = "  where sigma_a = " .. plain(settings, settings.active_stress) end
+  if active then
+    lines[#lines + 1] = "  where sigma_a = " .. plain(settings, settings.active_stress)
+  end
   if force then
     lines[#lines + 1] = ("  where force = (%s, %s)"):format(plain(settings, force[1]),
       plain(settings, force[2] or 0))
