@@ -117,6 +117,16 @@ local function long(n, rho)
   return n
 end
 
+T.test("a model written as a tissue has the model's growth rates", function()
+  local base = vp.model{ law = vp.sls{}, rho0 = 1.3, nu = 0.1, lambda = 0.2, beta = 0.01 }
+  for _, model in ipairs{ base,
+    base:with{ traction = long, turnover = function(n, rho) return 0.1 * n * (2 - rho) end } } do
+    local k, changes = { 1, 9, 40 }, { tau = 0.05, nu = 0.3, rho0 = 0.8 }
+    T.below(T.distance(model:tissue():with(changes):growth_rate(k, { dim = 2 }),
+      model:with(changes):growth_rate(k, { dim = 2 })), 1e-11)
+  end
+end)
+
 T.test("a description gives the model back", function()
   local model = vp.model{ law = vp.parallel(vp.law{ a0 = 1, b1 = 2 }, vp.sls{}), tau = 1 / 3,
     traction = long }
