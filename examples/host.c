@@ -1,5 +1,5 @@
-/* A C host with no Lua: builds a Maxwell model, finds its fastest mode, grows a pattern from a
- * small bump and saves it in host.h5.
+/* A C host with no Lua: builds a Maxwell model, finds its fastest mode, and grows a pattern from a
+ * small bump in host.h5. It stops halfway, and resumes from the file as a later job would.
  *
  *   cc host.c $(pkg-config --cflags --libs viscopat) -lm -o host && ./host */
 #include <math.h>
@@ -9,6 +9,7 @@
 enum { CELLS = 128, MODES = 8 };
 
 static const double PI = 3.14159265358979323846;
+static const vp_simulation_options GRID = {.size = sizeof GRID, .cells = {CELLS}};
 
 static vp_status make_model(vp_model **model, vp_error *error) {
   /* Maxwell's law with E = η = 1: σ + ∂ₜσ = ∂ₜε. */
@@ -36,20 +37,12 @@ static vp_status print_fastest_mode(const vp_model *model, vp_error *error) {
   return VP_OK;
 }
 
-static vp_status start(const vp_model *model, vp_simulation **simulation, vp_error *error) {
-  double n[CELLS];
-  for (int i = 0; i < CELLS; i++)
-    n[i] = 1 + 0.01 * exp(-pow(((i + 0.5) / CELLS - 0.4) / 0.05, 2));
-  vp_simulation_options options = {.size = sizeof options, .cells = {CELLS}};
-  options.initial[VP_FIELD_N] = n;
-  return vp_simulation_create(model, &options, simulation, error);
-}
-
-static vp_status save_frames(vp_simulation *simulation, vp_error *error) {
-  vp_output *output = NULL;
-  vp_status status = vp_output_create("host.h5", simulation, &output, error);
-  for (int frame = 0; frame <= 20 && status == VP_OK; frame++) {
-    status = vp_simulation_advance(simulation, 50.0 * frame, error);
+/* Writes the frames up to `t_end`, and finishes the file. */
+static vp_status save_frames(vp_simulation *simulation, vp_output *output, double t_end,
+                             vp_error *error) {
+  vp_status status = VP_OK;
+  while (status == VP_OK && vp_simulation_time(simulation) < t_end) {
+    status = vp_simulation_run(simulation, vp_simulation_time(simulation) + 50, 0, NULL, error);
     if (status == VP_OK)
       status = vp_output_write(output, simulation, error);
   }
@@ -58,28 +51,46 @@ static vp_status save_frames(vp_simulation *simulation, vp_error *error) {
   return status == VP_OK ? closed : status;
 }
 
-static vp_status print_peaks(const vp_simulation *simulation, vp_error *error) {
+static vp_status begin(const vp_model *model, vp_error *error) {
   double n[CELLS];
-  vp_status status = vp_simulation_field(simulation, VP_FIELD_N, CELLS, n, error);
-  if (status != VP_OK)
-    return status;
-  int peaks = 0;
   for (int i = 0; i < CELLS; i++)
-    peaks += n[i] > 1 && n[i] > n[(i + CELLS - 1) % CELLS] && n[i] >= n[(i + 1) % CELLS];
-  printf("%d peaks at t = %g\n", peaks, vp_simulation_time(simulation));
-  return VP_OK;
+    n[i] = 1 + 0.01 * exp(-pow(((i + 0.5) / CELLS - 0.4) / 0.05, 2));
+  const vp_named_values start = {"n", n};
+  vp_simulation_options options = GRID;
+  options.start_count = 1;
+  options.starts = &start;
+  vp_simulation *simulation = NULL;
+  vp_output *output = NULL;
+  int failed = vp_simulation_create(model, &options, &simulation, error) ||
+               vp_output_create("host.h5", simulation, &output, error) ||
+               vp_output_write(output, simulation, error);
+  if (failed)
+    (void)vp_output_close(output, NULL);
+  vp_status status = failed ? error->status : save_frames(simulation, output, 500, error);
+  vp_simulation_free(simulation);
+  return status;
+}
+
+static vp_status finish(const vp_model *model, vp_error *error) {
+  vp_simulation *simulation = NULL;
+  vp_output *output = NULL;
+  size_t peaks = 0;
+  int failed = vp_simulation_resume("host.h5", model, &GRID, &simulation, &output, error) ||
+               save_frames(simulation, output, 1000, error) ||
+               vp_simulation_peaks(simulation, "n", &peaks, NULL, NULL, error);
+  if (!failed)
+    printf("%zu peaks at t = %g\n", peaks, vp_simulation_time(simulation));
+  vp_simulation_free(simulation);
+  return failed ? error->status : VP_OK;
 }
 
 int main(void) {
   vp_error error;
   vp_model *model = NULL;
-  vp_simulation *simulation = NULL;
   int failed = make_model(&model, &error) || print_fastest_mode(model, &error) ||
-               start(model, &simulation, &error) || save_frames(simulation, &error) ||
-               print_peaks(simulation, &error);
+               begin(model, &error) || finish(model, &error);
   if (failed)
     fprintf(stderr, "host: %s\n", error.message);
-  vp_simulation_free(simulation);
   vp_model_free(model);
   return failed;
 }

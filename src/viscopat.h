@@ -176,6 +176,12 @@ typedef struct {
   int unchecked;                 /* nonzero: the run does not check its own grid */
 } vp_simulation_options;
 
+/* Adds the noise that vp.noise gives a script to `values`, one for each cell of the options' grid.
+ * `modes` is 0 for white noise. `name` is the field's, and may be NULL unless that is ux or uy. */
+VP_API vp_status vp_noise_add(const vp_simulation_options *options, const char *name, double sd,
+                              long long seed, size_t modes, size_t count, double *values,
+                              vp_error *error);
+
 /* The simulation starts at t = 0. The caller still owns the model. */
 VP_API vp_status vp_simulation_create(const vp_model *model, const vp_simulation_options *options,
                                       vp_simulation **simulation, vp_error *error);
@@ -187,6 +193,11 @@ VP_API vp_status vp_simulation_step(vp_simulation *simulation, vp_error *error);
  * anywhere from the beginning of the last step onwards. After a failure the simulation shows the
  * last time that it reached. */
 VP_API vp_status vp_simulation_advance(vp_simulation *simulation, double t, vp_error *error);
+
+/* Advances to `t_end`, but if `steady` is above zero, stops once no field changes faster than that.
+ * `is_steady`, which may be NULL, says whether it did. */
+VP_API vp_status vp_simulation_run(vp_simulation *simulation, double t_end, double steady,
+                                   int *is_steady, vp_error *error);
 
 VP_API double vp_simulation_time(const vp_simulation *simulation);
 
@@ -214,6 +225,17 @@ VP_API vp_status vp_simulation_values(const vp_simulation *simulation, const cha
 VP_API vp_status vp_simulation_edge(const vp_simulation *simulation, vp_side side, double *force,
                                     double *displacement, vp_error *error);
 
+/* A field's number of peaks, half its range, and the angular wavenumber of its strongest mode. Any
+ * of the three may be NULL. A NULL `name` is n, or else the first field. */
+VP_API vp_status vp_simulation_peaks(const vp_simulation *simulation, const char *name,
+                                     size_t *peaks, double *amplitude, double *wavenumber,
+                                     vp_error *error);
+
+/* One of steps, failed_steps, residuals, jacobians, newton_iterations, linear_iterations, seconds,
+ * step_size, least_strain, greatest_strain and threads. */
+VP_API vp_status vp_simulation_statistic(const vp_simulation *simulation, const char *name,
+                                         double *value, vp_error *error);
+
 /* The oldest warning not yet taken, such as a grid too coarse for the pattern, or NULL. The text
  * lasts until the next call on this simulation. */
 VP_API const char *vp_simulation_notice(vp_simulation *simulation);
@@ -228,6 +250,27 @@ typedef struct vp_output vp_output;
  * moved to NAME.previous.h5; any other file there, or one that is being written, is refused. */
 VP_API vp_status vp_output_create(const char *path, const vp_simulation *simulation,
                                   vp_output **output, vp_error *error);
+
+/* The same, with a choice of what is saved beside the tissue's fields and the displacement.
+ * `derived` lists names that vp_simulation_values takes, and ends with NULL. If it is NULL itself,
+ * all but the strain's components are saved, as by vp_output_create. */
+VP_API vp_status vp_output_create_with(const char *path, const vp_simulation *simulation,
+                                       const char *const *derived, vp_output **output,
+                                       vp_error *error);
+
+/* Carries on the run in a file: makes a simulation at its last checkpoint, and an output that adds
+ * to it. The model and the options must be those of the run, or else VP_INVALID says what differs.
+ * The start comes from the file. */
+VP_API vp_status vp_simulation_resume(const char *path, const vp_model *model,
+                                      const vp_simulation_options *options,
+                                      vp_simulation **simulation, vp_output **output,
+                                      vp_error *error);
+
+/* Makes a simulation with the time and the whole state of a file's last checkpoint, and leaves the
+ * file alone. Parameters, terms, loads and tolerances may differ from the run's. */
+VP_API vp_status vp_simulation_continue(const char *path, const vp_model *model,
+                                        const vp_simulation_options *options,
+                                        vp_simulation **simulation, vp_error *error);
 
 /* Appends the simulation's present fields as a frame. */
 VP_API vp_status vp_output_write(vp_output *output, const vp_simulation *simulation,

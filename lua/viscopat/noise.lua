@@ -5,7 +5,9 @@ local grid = require "viscopat.simulation.grid"
 local source = require "viscopat.simulation.source"
 
 local finite = check.number()
-local mean_kinds = { ["function"] = true, array = true, table = true }
+local mean_kinds = {
+  ["function"] = true, array = true, table = true, ["table of data"] = true,
+}
 
 local noise_fields = check.fields{
   mean = check.optional(function(value, name)
@@ -19,25 +21,6 @@ local noise_fields = check.fields{
   seed = check.optional(check.integer(), 1),
   modes = check.optional(check.integer{ min = 1, max = core.max_modes }),
 }
-
----The noise of mean 0 and standard deviation 1.
----@param options table
----@param request FieldRequest
----@return number[]
-local function standard(options, request)
-  local g, modes = request.grid, options.modes
-  if not modes then return core.white(options.seed, g.cells[1], g.cells[2] or 0) end
-  local symmetry = {}
-  for axis, cells in ipairs(g.cells) do
-    symmetry[axis] = grid.symmetry(g, request.along, axis)
-    local most = symmetry[axis] == "periodic" and (cells - 1) // 2 or cells - 1
-    if modes > most then
-      check.fail("%s: the noise has modes = %d, but an axis of %d cells holds at most %d",
-        request.name, modes, cells, most)
-    end
-  end
-  return core.smooth(options.seed, g.cells[1], g.cells[2] or 0, modes, table.unpack(symmetry))
-end
 
 ---@param options table
 ---@return string
@@ -59,10 +42,11 @@ local function noise(options)
     seed = options.seed,
     options = options,
     sample = function(request)
-      local deviates = standard(options, request)
-      local values = request.sample(options.mean or request.default, request.name .. ".mean")
-      for i = 1, #values do values[i] = values[i] + options.sd * deviates[i] end
-      return values
+      local mean = request.sample(options.mean or request.default, request.name .. ".mean")
+      local values, problem = core.add(grid.flatten(request.grid, {}), request.key, options.sd,
+        options.seed, options.modes, mean)
+      if not values then check.fail("%s: %s", request.name, problem) end
+      return values:totable()
     end,
   })
 end

@@ -1,8 +1,11 @@
 -- vp.open: a run's output file, as it was when opened.
 local check = require "viscopat.check"
+local edges = require "viscopat.simulation.edges"
 local frame_sources = require "viscopat.saved.frame"
 local grid = require "viscopat.simulation.grid"
+local info_of = require("viscopat.simulation.info").of
 local names = require "viscopat.simulation.names"
+local readers = require "viscopat.saved.readers"
 local record = require "viscopat.simulation.record"
 local simulation_core = require "viscopat.core.simulation"
 local store = require "viscopat.core.store"
@@ -54,16 +57,55 @@ function Run:time(frame)
 end
 
 ---A field on the cell centres.
----@param name "n"|"rho"|"u"|"ux"|"uy"
+---@param name string one of saved:names()
 ---@param frame? integer from 1, or from -1 backwards; the last by default
 ---@return viscopat.Array
 function Run:field(name, frame)
   local state = state_of(self, "field")
   local g = state.grid
-  name = names.find(names.new({ "n", "rho", "ux", g.dim == 2 and "uy" or nil }, g.dim), name,
-    "saved:field: the name")
+  name = names.find(state.names, name, "saved:field: the name")
   return state.reader:read(name, frame_index(state, frame, "field") - 1, 1, g.cells[1],
     g.cells[2] or 0)
+end
+
+---The names that saved:field takes.
+---@return string[]
+function Run:names()
+  return { table.unpack(state_of(self, "names").names) }
+end
+
+---The outward normal force on an edge and its mean outward displacement: as arrays with a value for
+---each frame, or as numbers at one frame.
+---@param side "left"|"right"|"bottom"|"top"
+---@param frame? integer from 1, or from -1 backwards
+---@return { force: viscopat.Array|number, displacement: viscopat.Array|number }
+function Run:edge(side, frame)
+  local state, result = state_of(self, "edge"), {}
+  edges.find(state.grid, side, "saved:edge")
+  for _, key in ipairs{ "force", "displacement" } do
+    local name = key .. "_" .. side
+    if not state.reader:shape(name) then
+      check.fail("saved:edge: %s has no forces on its edges, as %s", state.path,
+        state.attributes.law_a and "its run began in format 1" or "its tissue has no law")
+    end
+    local values = state.reader:read(name, 0, #state.times, #state.times, 0)
+    result[key] = frame == nil and values or values[frame_index(state, frame, "edge")]
+  end
+  return summary.new(result)
+end
+
+---The model or tissue that was run.
+---@return viscopat.Model|viscopat.Tissue
+function Run:model()
+  local state = state_of(self, "model")
+  state.model = state.model or require("viscopat.saved.model")(state.attributes, state.path)
+  return state.model
+end
+
+---The grid with its edges, as the `grid` of a new simulation.
+---@return table
+function Run:grid()
+  return grid.option(state_of(self, "grid").grid)
 end
 
 ---The cell centres along each axis.
@@ -73,32 +115,34 @@ function Run:coordinates()
   return grid.coordinates(state_of(self, "coordinates").grid)
 end
 
----The peaks, amplitude and wavenumber of n.
+---The peaks, amplitude and wavenumber of a field: by default n, or else the first.
 ---@param frame? integer from 1, or from -1 backwards; the last by default
+---@param options? { field: string? } which may also come first
 ---@return { peaks: integer, amplitude: number, wavenumber: number }
-function Run:pattern(frame)
+function Run:pattern(frame, options)
+  if check.kind(frame) == "table" and options == nil then frame, options = nil, frame end
   local state = state_of(self, "pattern")
-  local options = { rtol = state.attributes.rtol, atol = state.attributes.atol }
-  return summary.new(simulation_core.pattern(grid.flatten(state.grid, options),
-    self:field("n", frame_index(state, frame, "pattern"))))
+  local values = self:field(names.chosen(state.names, options, "saved:pattern"),
+    frame_index(state, frame, "pattern"))
+  local settings = { rtol = state.attributes.rtol, atol = state.attributes.atol }
+  return summary.new(simulation_core.pattern(grid.flatten(state.grid, settings), values))
 end
 
 ---A frame's fields, as the `initial` of a new simulation on any grid.
 ---@param frame? integer from 1, or from -1 backwards; the last by default
 ---@return table
 function Run:frame(frame)
-  return frame_sources(self, frame_index(state_of(self, "frame"), frame, "frame"))
+  local state = state_of(self, "frame")
+  return frame_sources(self, frame_index(state, frame, "frame"), state.grid, state.attributes)
 end
 
 ---What was run: the file's attributes, with its grid, its fields and the number of its frames.
 ---@return table
 function Run:info()
-  local state, info = state_of(self, "info"), {}
-  for key, value in pairs(state.attributes) do
-    info[key] = type(value) == "table" and table.move(value, 1, #value, 1, {}) or value
-  end
+  local state = state_of(self, "info")
+  local info = info_of(state.attributes)
   info.file, info.frames = state.path, #state.times
-  return summary.new(grid.gather(info))
+  return info
 end
 
 ---Closes the file. Closing twice is harmless.
@@ -123,17 +167,14 @@ local metatable = {
 
 ---The grid that the attributes describe, if the fields agree with them.
 ---@param reader userdata
----@param attributes table
+---@param info table
+---@param fields string[]
 ---@param frames integer
 ---@return Grid?
-local function grid_of(reader, attributes, frames)
-  local given = {}
-  for _, key in ipairs{ "cells", "length", "boundary" } do
-    given[key] = { attributes[key .. "_x"], attributes[key .. "_y"] }
-  end
-  local valid, g = pcall(grid.rule, given, "grid")
-  if not valid or g.dim ~= attributes.dim then return nil end
-  for _, field in ipairs(grid.fields(g.dim)) do
+local function grid_of(reader, info, fields, frames)
+  local valid, g = pcall(grid.from_info, info)
+  if not valid or g.dim ~= info.dim or #info.fields == 0 then return nil end
+  for _, field in ipairs(fields) do
     local shape = { reader:shape(field) }
     if #shape ~= g.dim + 1 or shape[1] < frames then return nil end
     for axis, cells in ipairs(g.cells) do
@@ -152,8 +193,13 @@ local function load(reader, path)
     check.fail("%s holds a %s, not a run; `viscopat info` describes it", path,
       attributes.viscopat_kind)
   end
-  local frames = reader:shape("t")
-  local g = frames and grid_of(reader, attributes, frames)
+  local frames, info = reader:shape("t"), info_of(attributes)
+  local fields = { table.unpack(info.fields) }
+  for _, name in ipairs(info.derived or {}) do
+    -- A user may have deleted it, to save space.
+    if reader:shape(name) then fields[#fields + 1] = name end
+  end
+  local g = frames and grid_of(reader, info, fields, frames)
   if not g or type(attributes.rtol) ~= "number" or type(attributes.atol) ~= "number" then
     check.fail("cannot read %s: its fields or attributes have been damaged", path)
   end
@@ -165,6 +211,7 @@ local function load(reader, path)
   end
   return {
     reader = reader, path = path, attributes = attributes, grid = g,
+    names = names.new(fields, g.dim),
     times = reader:read("t", 0, frames, frames, 0),
   }
 end
@@ -177,6 +224,7 @@ local function open(file)
   record.flush(file)
   local saved = setmetatable({}, metatable)
   states[saved] = load(store.open(file), file)
+  readers[saved] = states[saved].reader
   return saved
 end
 

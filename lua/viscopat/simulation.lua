@@ -1,53 +1,23 @@
 -- vp.simulation: the object that a script runs.
 local check = require "viscopat.check"
-local core = require "viscopat.core.simulation"
 local edges = require "viscopat.simulation.edges"
 local grid = require "viscopat.simulation.grid"
 local host = require "viscopat.core.host"
-local initial = require "viscopat.simulation.initial"
-local limits = require "viscopat.simulation.limits"
+local info_of = require("viscopat.simulation.info").of
 local names = require "viscopat.simulation.names"
 local open = require("viscopat.saved").open
 local progress = require "viscopat.progress"
+local readers = require "viscopat.saved.readers"
 local record = require "viscopat.simulation.record"
 local resume = require "viscopat.simulation.resume"
 local run = require "viscopat.simulation.run"
 local schedule = require "viscopat.simulation.schedule"
+local setup = require "viscopat.simulation.setup"
 local store = require "viscopat.core.store"
 local summary = require "viscopat.simulation.summary"
 
 local optional = check.optional
 local positive, not_negative = check.number{ above = 0 }, check.number{ min = 0 }
-
-local simulation_fields = check.fields{
-  model = check.is("model", "tissue"),
-  grid = grid.rule,
-  initial = optional(check.is("table", "saved run")),
-  scheme = optional(check.one_of("fitted", "upwind")),
-  order = optional(function(value, name)
-    if value ~= 2 and value ~= 4 and value ~= 6 and value ~= 8 then
-      check.reject(value, name, "2, 4, 6 or 8")
-    end
-    return value
-  end),
-  solver = optional(check.fields{
-    rtol = optional(check.number{ above = 0, below = 1 }),
-    atol = optional(positive),
-    max_steps = optional(check.integer{ min = 1 }),
-    linear = optional(check.one_of("auto", "klu", "krylov")),
-    threads = optional(check.integer{ min = 1, max = 256 }),
-    check = optional(check.is("boolean")),
-    allow_singular = optional(check.is("boolean")),
-  }, {}),
-  output = optional(check.fields{
-    file = optional(check.path),
-    every = optional(positive),
-    times = optional(schedule.times),
-    call = optional(check.is("function")),
-    checkpoint = optional(not_negative),
-    replay = optional(check.is("boolean")),
-  }, {}),
-}
 
 local run_fields = optional(check.fields{
   steady = optional(positive),
@@ -109,6 +79,33 @@ local function catch_up(state)
   if host.signal() then host.interrupt() end
 end
 
+---The saved frame that a resumed run is showing, if it has what is asked for. Else the simulation
+---itself must be at that time.
+---@param state SimulationState
+---@param has fun(saved: viscopat.Run): boolean
+---@param what string for the error
+---@return Replay?
+local function replay_with(state, has, what)
+  local replay = state.replay
+  if replay and has(replay.saved) then return replay end
+  if replay and time_of(state) ~= state.handle:time() then
+    check.fail("%s: the resumed run has only its saved fields at t = %.6g; its whole state is "
+      .. "known from the checkpoint at t = %.6g on%s", what, time_of(state), replay.time,
+      state.busy and ". Set output.replay = false to skip the saved frames" or "")
+  end
+  return nil
+end
+
+---@param state SimulationState
+---@param name string
+---@param method string
+---@return Replay?
+local function replay_of_field(state, name, method)
+  return replay_with(state, function(saved)
+    return names.new(saved:names(), state.grid.dim).key[name] ~= nil
+  end, ("sim:%s of %s"):format(method, name))
+end
+
 ---Advances to `t_end`, writing the frames due. Returns why it stopped; a failure is an error.
 ---@param t_end number
 ---@param options? { steady: number?, wall: number? }
@@ -152,7 +149,8 @@ end
 function Simulation:field(name)
   local state = state_of(self, "field")
   name = names.find(state.names, name, "sim:field: the name")
-  if state.replay then return state.replay.saved:field(name, state.replay.frame) end
+  local replay = state.replay and replay_of_field(state, name, "field")
+  if replay then return replay.saved:field(name, replay.frame) end
   return state.handle:field(state.names.key[name])
 end
 
@@ -168,6 +166,11 @@ end
 function Simulation:edge(side)
   local state = state_of(self, "edge")
   edges.find(state.grid, side, "sim:edge")
+  if not state.names.key.vx then check.fail("sim:edge: the tissue has no law, and so no forces") end
+  local replay = replay_with(state, function(saved)
+    return readers[saved]:shape("force_" .. side) ~= nil
+  end, "sim:edge")
+  if replay then return replay.saved:edge(side, replay.frame) end
   local force, displacement = state.handle:edge(side)
   return summary.new{ force = force, displacement = displacement }
 end
@@ -184,11 +187,7 @@ end
 ---@return viscopat.Array yp
 function Simulation:state()
   local state = state_of(self, "state")
-  if state.replay and time_of(state) ~= state.handle:time() then
-    check.fail("sim:state: the resumed run has only the fields at t = %.6g; its whole state is "
-      .. "known from the checkpoint at t = %.6g on%s", time_of(state), state.replay.time,
-      state.busy and ". Set output.replay = false to skip the saved frames" or "")
-  end
+  replay_with(state, function() return false end, "sim:state")
   return state.handle:state()
 end
 
@@ -206,7 +205,8 @@ end
 function Simulation:pattern(options)
   local state = state_of(self, "pattern")
   local field = names.chosen(state.names, options, "sim:pattern")
-  if state.replay then return state.replay.saved:pattern(state.replay.frame) end
+  local replay = state.replay and replay_of_field(state, field, "pattern")
+  if replay then return replay.saved:pattern(replay.frame, { field = field }) end
   return summary.new(state.handle:pattern(state.names.key[field]))
 end
 
@@ -220,10 +220,22 @@ end
 ---@return table
 function Simulation:info()
   local state = state_of(self, "info")
-  local info = grid.gather(store.describe(state.handle))
+  local info = info_of(store.describe(state.handle))
   for key, value in pairs(state.attributes) do info[key] = value end
   info.file = state.output.file
-  return summary.new(info)
+  return info
+end
+
+---The model or tissue that is being run.
+---@return viscopat.Model|viscopat.Tissue
+function Simulation:model()
+  return state_of(self, "model").model
+end
+
+---The grid with its edges, as the `grid` of a new simulation.
+---@return table
+function Simulation:grid()
+  return grid.option(state_of(self, "grid").grid)
 end
 
 ---The frames written so far, as vp.open gives them.
@@ -252,57 +264,36 @@ local metatable = {
   end,
   __tostring = function(sim)
     local state = states[sim]
-    local what = ("simulation of %s on %s"):format(state.attributes.law or "a tissue", grid.describe(state.grid))
+    local what = ("simulation of %s on %s"):format(state.attributes.law or "a tissue",
+      grid.describe(state.grid))
     if not state.handle then return what .. ", closed" end
     return ("%s, at t = %.6g%s"):format(what, time_of(state),
       state.output.file and ", writing " .. state.output.file or "")
   end,
 }
 
----@param options table
----@return userdata handle
----@return table attributes
-local function create_handle(options)
-  local settings = grid.flatten(options.grid, options.solver)
-  settings.scheme, settings.order = options.scheme, options.order
-  settings.unchecked = settings.check == false
-  if limits.threads then
-    settings.threads = math.min(settings.threads or limits.threads, limits.threads)
-  end
-  local fields, mechanics = core.fields(options.model)
-  edges.check(options.grid, fields, mechanics, "vp.simulation: grid.boundary")
-  core.settle(settings)
-  local starts, attributes = initial.sample(options.initial, options.grid, fields, mechanics)
-  local law = options.model:parameters().law
-  attributes.law = check.kind(law) == "law" and tostring(law):match("[^\n]*") or nil
-  return core.create(settings, options.model, starts), attributes
-end
-
 ---@param state SimulationState
-local function open_file(state)
-  local handle, output = state.handle, state.output
-  if host.resume and store.has_contents(output.file) then
-    state.record, state.replay = resume.open(handle, output, state.attributes)
-    if state.replay.time == 0 then run.restore(state) end
+---@param resuming boolean
+local function open_file(state, resuming)
+  if resuming then
+    state.record, state.replay = resume.open(state)
+    if state.replay.time == state.now then run.restore(state) end
   else
-    state.record = record.begin(handle, output, state.attributes)
+    state.record = record.begin(state.handle, state.output, state.attributes)
   end
 end
 
----Sets up a simulation at t = 0. See doc/simulations.md for the options.
----@param options { model: viscopat.Model, grid: table, initial: table?, output: table?,
----  scheme: string?, solver: table? }
+---Sets up a simulation at t = 0, or where a saved run ended. See doc/simulations.md.
+---@param options { model: viscopat.Model?, grid: table?, initial: table?, from: any,
+---  output: table?, scheme: string?, order: integer?, solver: table? }
 ---@return viscopat.Simulation
 local function simulation(options)
-  options = simulation_fields(options, "vp.simulation")
-  local state = {
-    grid = options.grid, output = options.output, schedule = schedule.new(options.output),
-    now = 0.0, last_frame = 0.0,
-  }
-  state.handle, state.attributes = create_handle(options)
-  state.names = names.of(state.handle, state.grid.dim)
+  options = setup.read(options)
+  local file = options.output.file
+  local resuming = file and host.resume and store.has_contents(file)
+  local state = setup.state(options, resuming and resume.has_old_state(file))
   run.show_notices(state)
-  if state.output.file then open_file(state) end
+  if file then open_file(state, resuming) end
   -- Made last, it is finalized first, while the handle and the file are still open.
   local sim = setmetatable({}, metatable)
   states[sim] = state

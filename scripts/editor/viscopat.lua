@@ -144,6 +144,12 @@ function vp.sweep(options) end
 ---@return viscopat.Table
 function vp.read_table(file, options) end
 
+---Reads a line or a plane of numbers from a .npy file, an HDF5 dataset or a text table.
+---@param file string
+---@param options? viscopat.ReadArrayOptions
+---@return viscopat.Array
+function vp.read_array(file, options) end
+
 ---Reads every table of a file, such as the intervals of one test.
 ---@param file string
 ---@param options? viscopat.TableOptions

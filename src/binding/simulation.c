@@ -2,6 +2,7 @@
 #include "binding/simulation.h"
 
 #include "solver/pattern.h"
+#include "store/resume.h"
 #include "store/words.h"
 #include "tissue/tissue.h"
 
@@ -80,7 +81,8 @@ static int simulation_fields(lua_State *L) {
   return 2;
 }
 
-/* create(options, model [, starts [, format_1]]), where `starts` holds arrays by name. */
+/* create(options, model [, starts [, earlier]]), where `starts` holds arrays by name. `earlier` is
+ * true for the state of format 1, or the reader of a saved run to go on from. */
 static int simulation_create(lua_State *L) {
   lua_settop(L, 4);
   vp_simulation_options options = vpl_read_options(L);
@@ -101,9 +103,14 @@ static int simulation_create(lua_State *L) {
   lua_gc(L, LUA_GCSTEP, (int)(cells < VP_MAX_CELLS ? cells : VP_MAX_CELLS) + 64);
   vp_error error;
   const vp_model *model = vpl_check_model(L, 2);
-  vp_status status = lua_toboolean(L, 4)
-                         ? vp_simulation_create_format_1(model, &options, handle, &error)
-                         : vp_simulation_create(model, &options, handle, &error);
+  vp_status status;
+  if (lua_isuserdata(L, 4))
+    status =
+        vp_simulation_load(vpl_check_reader(L, 4), model, &options, VP_SAME_STATE, handle, &error);
+  else if (lua_toboolean(L, 4))
+    status = vp_simulation_create_format_1(model, &options, handle, &error);
+  else
+    status = vp_simulation_create(model, &options, handle, &error);
   check_creation(L, status, &error);
   return 1;
 }

@@ -3,10 +3,14 @@
 #define VP_BINDING_SIMULATION_H
 
 #include "binding/binding.h"
+#include "store/file.h"
 
 /* The open simulation behind the handle at `index`, or an error. A finalizer may close it, so ask
  * again after anything that lets Lua allocate. */
 vp_simulation *vpl_check_simulation(lua_State *L, int index);
+
+/* The same for a saved run's reader. */
+vp_file *vpl_check_reader(lua_State *L, int index);
 
 /* The options in the table at index 1. What they point to is left on the stack. */
 vp_simulation_options vpl_read_options(lua_State *L);

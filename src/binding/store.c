@@ -1,7 +1,8 @@
 /* viscopat.core.store: writing and reading a run's file. No Lua call is made inside HDF5. */
 #include "binding/simulation.h"
-#include "store/file.h"
+#include "store/layout.h"
 #include "store/output.h"
+#include "store/problem.h"
 
 #include <string.h>
 #include <sys/stat.h>
@@ -55,30 +56,36 @@ static int store_describe(lua_State *L) {
   lua_settop(L, 1);
   vp_attributes *list = new_object(L, sizeof *list, attributes_type);
   vp_error error;
-  vpl_check(L, vp_attributes_describe(list, vpl_check_simulation(L, 1), &error), &error);
+  vpl_check(L, vp_problem_describe(list, vpl_check_simulation(L, 1), &error), &error);
   return push_attributes(L, list);
 }
 
 /* ---- Writers ---- */
 
-typedef vp_status output_opener(const char *, const vp_simulation *, vp_output **, vp_error *);
 typedef vp_status output_saver(vp_output *, const vp_simulation *, vp_error *);
 
-static int open_writer(lua_State *L, output_opener *open) {
+/* begin(path, simulation [, derived]), the last being a list of names. */
+static int store_begin(lua_State *L) {
+  lua_settop(L, 3);
+  const char *path = luaL_checkstring(L, 1), *names[VP_MOST_SERIES + 1] = {NULL};
+  luaL_checkstack(L, VP_MOST_SERIES + LUA_MINSTACK, NULL);
+  for (int i = 0; lua_istable(L, 3) && i < VP_MOST_SERIES && lua_rawgeti(L, 3, i + 1) != LUA_TNIL;
+       i++)
+    names[i] = luaL_checkstring(L, -1);
+  vp_output **output = (vp_output **)new_object(L, sizeof(vp_output *), writer_type);
+  const char *const *derived = lua_istable(L, 3) ? names : NULL;
+  vp_error error;
+  vpl_check(L, vp_output_begin(path, vpl_check_simulation(L, 2), derived, output, &error), &error);
+  return 1;
+}
+
+static int store_reopen(lua_State *L) {
   lua_settop(L, 2);
   const char *path = luaL_checkstring(L, 1);
   vp_output **output = (vp_output **)new_object(L, sizeof(vp_output *), writer_type);
   vp_error error;
-  vpl_check(L, open(path, vpl_check_simulation(L, 2), output, &error), &error);
+  vpl_check(L, vp_output_reopen(path, vpl_check_simulation(L, 2), output, &error), &error);
   return 1;
-}
-
-static int store_begin(lua_State *L) {
-  return open_writer(L, vp_output_begin);
-}
-
-static int store_reopen(lua_State *L) {
-  return open_writer(L, vp_output_reopen);
 }
 
 static vp_output *check_writer(lua_State *L) {
@@ -170,15 +177,15 @@ static int store_open(lua_State *L) {
   return 1;
 }
 
-static vp_file *check_reader(lua_State *L) {
-  vp_file **file = (vp_file **)luaL_checkudata(L, 1, reader_type);
+vp_file *vpl_check_reader(lua_State *L, int index) {
+  vp_file **file = (vp_file **)luaL_checkudata(L, index, reader_type);
   if (!*file)
     vpl_error(L, "the saved run is closed");
   return *file;
 }
 
 static void read_with(lua_State *L, bool (*read)(hid_t, void *), void *context) {
-  vp_file *file = check_reader(L);
+  vp_file *file = vpl_check_reader(L, 1);
   vp_error error;
   vp_hdf5_guard guard = vp_hdf5_enter();
   vp_status status = vp_file_read(file, read, context, &error);
@@ -247,8 +254,21 @@ static int reader_read(lua_State *L) {
   return 1;
 }
 
+/* differences(simulation) says how the file's problem differs from it; "" if it does not. */
+static int reader_differences(lua_State *L) {
+  lua_settop(L, 2);
+  vp_attributes *list = new_object(L, sizeof *list, attributes_type);
+  read_with(L, read_attributes, list);
+  vp_differences found;
+  vp_error error;
+  const vp_simulation *simulation = vpl_check_simulation(L, 2);
+  vpl_check(L, vp_problem_compare(list, simulation, VP_SAME_PROBLEM, &found, &error), &error);
+  lua_pushstring(L, found.text);
+  return 1;
+}
+
 static int reader_is_live(lua_State *L) {
-  lua_pushboolean(L, vp_file_is_live(check_reader(L)));
+  lua_pushboolean(L, vp_file_is_live(vpl_check_reader(L, 1)));
   return 1;
 }
 
@@ -290,6 +310,7 @@ int vpl_open_store(lua_State *L) {
       {"attributes", reader_attributes},
       {"shape", reader_shape},
       {"read", reader_read},
+      {"differences", reader_differences},
       {"is_live", reader_is_live},
       {"close", reader_close},
       {"__gc", reader_close},

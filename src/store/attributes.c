@@ -1,9 +1,6 @@
 #include "store/attributes.h"
 
-#include "base/error.h"
-#include "solver/simulation.h"
-#include "tissue/model.h"
-
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -36,6 +33,50 @@ void vp_attributes_add_number(vp_attributes *list, const char *name, double valu
   add(list, name, VP_NUMBER, sizeof value, &value);
 }
 
+void vp_attributes_add_list(vp_attributes *list, const char *name, size_t count,
+                            const double *values) {
+  add(list, name, VP_LIST, count * sizeof *values, values);
+}
+
+static vp_attribute *find(const vp_attributes *list, const char *name) {
+  for (size_t i = 0; i < list->count; i++)
+    if (strcmp(list->items[i].name, name) == 0)
+      return &list->items[i];
+  return NULL;
+}
+
+void vp_attributes_add_word(vp_attributes *list, const char *name, const char *word) {
+  vp_attribute *item = find(list, name);
+  if (!item)
+    vp_attributes_add_text(list, name, word ? word : "");
+  if (!item || !word)
+    return;
+  const size_t used = item->size - 1, size = item->size + (used > 0) + strlen(word);
+  char *text = realloc(item->value, size);
+  list->incomplete = list->incomplete || !text;
+  if (!text)
+    return;
+  (void)snprintf(text + used, size - used, "%s%s", used > 0 ? " " : "", word);
+  item->value = text;
+  item->size = size;
+}
+
+const vp_attribute *vp_attributes_find(const vp_attributes *list, const char *name) {
+  return find(list, name);
+}
+
+const char *vp_attributes_text(const vp_attributes *list, const char *name) {
+  const vp_attribute *item = find(list, name);
+  return item && item->type == VP_TEXT ? item->value : NULL;
+}
+
+double vp_attributes_number(const vp_attributes *list, const char *name, double otherwise) {
+  const vp_attribute *item = find(list, name);
+  if (item && item->type == VP_INTEGER)
+    return (double)*(const int64_t *)item->value;
+  return item && item->type == VP_NUMBER ? *(const double *)item->value : otherwise;
+}
+
 void vp_attributes_free(vp_attributes *list) {
   for (size_t i = 0; i < list->count; i++) {
     free(list->items[i].name);
@@ -45,66 +86,34 @@ void vp_attributes_free(vp_attributes *list) {
   *list = (vp_attributes){0};
 }
 
-/* ---- Of a simulation ---- */
-
-static vp_status describe_model(vp_attributes *list, const vp_model *model, int dim,
-                                vp_error *error) {
-  for (size_t i = 0; i < VP_PARAMETER_COUNT; i++)
-    add(list, vp_parameter_table[i].name, VP_NUMBER, sizeof(double),
-        (const char *)vp_model_parameters(model) + vp_parameter_table[i].offset);
-  for (int term = 0; term < VP_TERM_COUNT; term++) {
-    const char *text = vp_model_term_text(model, (vp_term)term);
-    if (text)
-      vp_attributes_add_text(list, vp_term_names[term], text);
-  }
-  vp_coefficients law;
-  VP_TRY(vp_model_coefficients(model, dim, &law, error));
-  size_t size = ((size_t)law.order + 1) * sizeof(double);
-  add(list, "law_a", VP_LIST, size, law.a);
-  add(list, "law_b", VP_LIST, size, law.b);
-  add(list, "law_c", VP_LIST, size, law.c);
-  return VP_OK;
-}
-
-vp_status vp_attributes_describe(vp_attributes *list, const vp_simulation *simulation,
-                                 vp_error *error) {
-  const vp_simulation_options *settings = vp_simulation_settings(simulation);
-  int dim = settings->cells[1] ? 2 : 1;
-  VP_TRY(describe_model(list, vp_simulation_model(simulation), dim, error));
-  vp_attributes_add_integer(list, "dim", dim);
-  for (int axis = 0; axis < dim; axis++) {
-    vp_attributes_add_integer(list, axis ? "cells_y" : "cells_x", (int64_t)settings->cells[axis]);
-    vp_attributes_add_number(list, axis ? "length_y" : "length_x", settings->length[axis]);
-    vp_attributes_add_text(list, axis ? "boundary_y" : "boundary_x",
-                           settings->boundary[axis] == VP_WALL ? "wall" : "periodic");
-  }
-  vp_attributes_add_text(list, "scheme", settings->scheme == VP_UPWIND ? "upwind" : "fitted");
-  vp_attributes_add_text(list, "linear", settings->linear == VP_LINEAR_KRYLOV ? "krylov" : "klu");
-  vp_attributes_add_number(list, "rtol", settings->rtol);
-  vp_attributes_add_number(list, "atol", settings->atol);
-  return list->incomplete ? vp_no_memory(error) : VP_OK;
-}
-
 /* ---- In a file ---- */
 
-static bool write_item(const vp_attribute *item, hid_t object) {
+static const char GROUP[] = "model", PREFIX[] = "model/";
+
+static bool write_item(const vp_attribute *item, const char *name, hid_t object) {
   switch (item->type) {
   case VP_TEXT:
-    return vp_hdf5_set_text(object, item->name, item->value);
+    return vp_hdf5_set_text(object, name, item->value);
   case VP_INTEGER:
-    return vp_hdf5_set_integer(object, item->name, *(const int64_t *)item->value);
+    return vp_hdf5_set_integer(object, name, *(const int64_t *)item->value);
   case VP_NUMBER:
-    return vp_hdf5_set_number(object, item->name, *(const double *)item->value);
+    return vp_hdf5_set_number(object, name, *(const double *)item->value);
   default:
-    return vp_hdf5_set_list(object, item->name, item->size / sizeof(double), item->value);
+    return vp_hdf5_set_list(object, name, item->size / sizeof(double), item->value);
   }
 }
 
 bool vp_attributes_write(const vp_attributes *list, hid_t object) {
-  for (size_t i = 0; i < list->count; i++)
-    if (!write_item(&list->items[i], object))
-      return false;
-  return !list->incomplete;
+  hid_t group = 0;
+  bool done = !list->incomplete;
+  for (const vp_attribute *item = list->items; done && item < list->items + list->count; item++) {
+    const size_t skipped = strncmp(item->name, PREFIX, strlen(PREFIX)) == 0 ? strlen(PREFIX) : 0;
+    if (skipped && !group)
+      group = H5Gcreate2(object, GROUP, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
+    done = write_item(item, item->name + skipped, skipped ? group : object);
+  }
+  vp_hdf5_close(group);
+  return done;
 }
 
 static bool read_text(vp_attributes *list, hid_t object, const char *name) {
@@ -142,8 +151,24 @@ static herr_t read_item(hid_t object, const char *name, const H5A_info_t *info, 
   return done ? 0 : -1;
 }
 
+static bool read_group(vp_attributes *list, hid_t object) {
+  vp_attributes own = {0};
+  bool done = H5Aiterate_by_name(object, GROUP, H5_INDEX_NAME, H5_ITER_NATIVE, NULL, read_item,
+                                 &own, H5P_DEFAULT) >= 0 &&
+              !own.incomplete;
+  for (size_t i = 0; done && i < own.count; i++) {
+    char name[256];
+    (void)snprintf(name, sizeof name, "%s%s", PREFIX, own.items[i].name);
+    add(list, name, own.items[i].type, own.items[i].size, own.items[i].value);
+  }
+  vp_attributes_free(&own);
+  return done;
+}
+
 bool vp_attributes_read(vp_attributes *list, hid_t object) {
   vp_attributes_free(list);
-  return H5Aiterate2(object, H5_INDEX_NAME, H5_ITER_NATIVE, NULL, read_item, list) >= 0 &&
-         !list->incomplete;
+  if (H5Aiterate2(object, H5_INDEX_NAME, H5_ITER_NATIVE, NULL, read_item, list) < 0)
+    return false;
+  const htri_t grouped = H5Lexists(object, GROUP, H5P_DEFAULT);
+  return (grouped == 0 || (grouped > 0 && read_group(list, object))) && !list->incomplete;
 }

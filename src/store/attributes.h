@@ -1,4 +1,5 @@
-/* A list of named values: what a file's root says about its run. */
+/* A list of named values: what a file's root says about its run. A name that begins "model/" stands
+ * for an attribute of that group. */
 #ifndef VP_STORE_ATTRIBUTES_H
 #define VP_STORE_ATTRIBUTES_H
 
@@ -23,10 +24,16 @@ typedef struct {
 void vp_attributes_add_text(vp_attributes *list, const char *name, const char *text);
 void vp_attributes_add_integer(vp_attributes *list, const char *name, int64_t value);
 void vp_attributes_add_number(vp_attributes *list, const char *name, double value);
+void vp_attributes_add_list(vp_attributes *list, const char *name, size_t count,
+                            const double *values);
 
-/* Adds the problem that a simulation solves, and how. */
-vp_status vp_attributes_describe(vp_attributes *list, const vp_simulation *simulation,
-                                 vp_error *error);
+/* Adds a word, unless it is NULL, to a text of words with spaces between. It begins empty. */
+void vp_attributes_add_word(vp_attributes *list, const char *name, const char *word);
+
+/* These give NULL, or `otherwise`, if there is no such attribute of that type. */
+const vp_attribute *vp_attributes_find(const vp_attributes *list, const char *name);
+const char *vp_attributes_text(const vp_attributes *list, const char *name);
+double vp_attributes_number(const vp_attributes *list, const char *name, double otherwise);
 
 bool vp_attributes_write(const vp_attributes *list, hid_t object);
 

@@ -22,6 +22,10 @@ static const char version_name[] = "format_version";
 
 /* ---- Opening ---- */
 
+static int format_of(const char *kind) {
+  return kind && strcmp(kind, "sweep") == 0 ? VP_SWEEP_FORMAT : VP_RUN_FORMAT;
+}
+
 static vp_file *new_file(const char *path) {
   size_t size = strlen(path) + 1;
   vp_file *file = calloc(1, sizeof *file + size);
@@ -57,7 +61,7 @@ static vp_status start(vp_file *file, const char *kind, vp_error *error) {
   errno = 0;
   if (vp_driver_open(&file->driver, file->claim.fd, VP_DRIVER_CREATE) &&
       vp_hdf5_set_text(file->driver.id, kind_name, kind) &&
-      vp_hdf5_set_integer(file->driver.id, version_name, VP_FORMAT_VERSION) &&
+      vp_hdf5_set_integer(file->driver.id, version_name, format_of(kind)) &&
       vp_hdf5_set_text(file->driver.id, "viscopat_version", vp_version()))
     return VP_OK;
   int failure = errno == ENOMEM ? ENOMEM : EIO;
@@ -95,12 +99,12 @@ static vp_status load(vp_file *file, vp_driver_mode mode, const char *kind, vp_e
     return vp_fail(error, VP_IO, "%s is an HDF5 file, but not viscopat's output", file->path);
   if (marked < 0 || !vp_hdf5_get_number(driver->id, version_name, &version))
     return fail_damaged(file, error);
-  if (version > VP_FORMAT_VERSION)
+  char *found = vp_hdf5_get_text(driver->id, kind_name);
+  bool wanted = !kind || (found && strcmp(found, kind) == 0), later = version > format_of(found);
+  free(found);
+  if (later)
     return vp_fail(error, VP_IO, "%s has format version %g, and needs a later viscopat than %s",
                    file->path, version, vp_version());
-  char *found = kind ? vp_hdf5_get_text(driver->id, kind_name) : NULL;
-  bool wanted = !kind || (found && strcmp(found, kind) == 0);
-  free(found);
   return wanted ? VP_OK : vp_fail(error, VP_IO, "%s does not hold a %s", file->path, kind);
 }
 

@@ -11,7 +11,7 @@
 #include "store/h5.h"
 
 /* The root attribute `format_version` of the files that this release writes. */
-#define VP_FORMAT_VERSION 1
+enum { VP_RUN_FORMAT = 2, VP_SWEEP_FORMAT = 1 };
 
 typedef struct vp_file vp_file;
 

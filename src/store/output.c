@@ -4,9 +4,12 @@
 #include "solver/simulation.h"
 #include "store/file.h"
 #include "store/layout.h"
+#include "store/problem.h"
 
 #include <errno.h>
+#include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* A call to HDF5 costs more than a step of a small run, so small frames go to it in batches of
  * about this many values for each field. */
@@ -16,13 +19,20 @@ struct vp_output {
   vp_file *file;
   vp_layout layout;
   bool broken;              /* HDF5 failed, perhaps halfway through a frame */
+  bool has_strains;         /* the file records the least and the greatest strain, */
+  double strains[2];        /* and these are they */
   size_t waiting, capacity; /* frames in the batch */
-  double last_time;         /* of the frames added since opening; negative before the first */
-  double batch[];           /* `capacity` times, then as many frames of each field in turn */
+  double last_time;         /* of the last frame; negative before the first */
+  double *batch;            /* `capacity` times, then as many rows of each series in turn */
 };
 
-static double *batch_of(vp_output *output, size_t field) {
-  return output->batch + output->capacity * (1 + field * output->layout.cell_count);
+static const char *const STRAIN_NAMES[] = {"least_strain", "greatest_strain"};
+
+static double *batch_of(const vp_output *output, size_t series) {
+  double *rows = output->batch + output->capacity;
+  for (size_t i = 0; i < series; i++)
+    rows += output->capacity * output->layout.series[i].width;
+  return rows;
 }
 
 static vp_hdf5_guard enter(void) {
@@ -48,19 +58,26 @@ static vp_status leave(vp_output *output, vp_hdf5_guard guard, bool done, vp_err
 
 typedef vp_status file_opener(const char *path, const char *kind, vp_file **file, vp_error *error);
 
-static vp_status open_output(const char *path, const vp_simulation *simulation, file_opener *open,
-                             vp_output **output, vp_error *error) {
-  vp_layout layout = vp_layout_of(simulation);
-  size_t capacity = (BATCH_VALUES - 1) / layout.cell_count + 1;
-  size_t values = capacity * (1 + layout.field_count * layout.cell_count);
-  *output = malloc(sizeof **output + values * sizeof(double));
+static vp_status open_output(const char *path, file_opener *open, vp_output **output,
+                             vp_error *error) {
+  *output = malloc(sizeof **output);
   if (!*output)
     return vp_no_memory(error);
-  **output = (vp_output){.layout = layout, .capacity = capacity, .last_time = -1};
+  **output = (vp_output){.last_time = -1, .strains = {INFINITY, -INFINITY}};
   vp_hdf5_guard guard = enter();
   vp_status status = open(path, "run", &(*output)->file, error);
   vp_hdf5_leave(guard);
   return status;
+}
+
+static vp_status make_batch(vp_output *output, vp_error *error) {
+  const vp_layout *layout = &output->layout;
+  size_t width = 1;
+  for (size_t i = 0; i < layout->series_count; i++)
+    width += layout->series[i].width;
+  output->capacity = (BATCH_VALUES - 1) / layout->series[0].width + 1;
+  output->batch = malloc(output->capacity * width * sizeof(double));
+  return output->batch ? VP_OK : vp_no_memory(error);
 }
 
 static vp_status keep_unless_failed(vp_output **output, vp_status status) {
@@ -71,38 +88,58 @@ static vp_status keep_unless_failed(vp_output **output, vp_status status) {
   return status;
 }
 
-static vp_status lay_out(vp_output *output, const vp_simulation *simulation, vp_error *error) {
+static vp_status lay_out(vp_output *output, const vp_simulation *simulation,
+                         const char *const *derived, vp_error *error) {
+  vp_layout *layout = &output->layout;
+  VP_TRY(vp_layout_plan(layout, simulation, derived, error));
+  VP_TRY(make_batch(output, error));
+  output->has_strains = vp_model_tissue(vp_simulation_model(simulation))->law != NULL;
   vp_attributes attributes = {0};
   vp_attributes_add_text(&attributes, "status", "running");
-  vp_status status = vp_attributes_describe(&attributes, simulation, error);
+  for (size_t i = 0; i < layout->series_count && layout->series[i].kind == VP_SERIES_FIELD; i++)
+    vp_attributes_add_word(&attributes, "derived",
+                           i < vp_primary_count(simulation)
+                               ? NULL
+                               : vp_simulation_name(simulation, layout->series[i].index));
+  vp_status status = vp_problem_describe(&attributes, simulation, error);
   if (status == VP_OK)
     status = vp_output_annotate(output, &attributes, error);
   vp_attributes_free(&attributes);
   VP_TRY(status);
-  const double *length = vp_simulation_settings(simulation)->length;
   vp_hdf5_guard guard = enter();
-  bool done = vp_layout_create(&output->layout, vp_file_id(output->file), length);
+  bool done = vp_layout_create(layout, simulation, vp_file_id(output->file));
   return leave(output, guard, done, error);
 }
 
-vp_status vp_output_begin(const char *path, const vp_simulation *simulation, vp_output **output,
-                          vp_error *error) {
-  vp_status status = open_output(path, simulation, vp_file_create, output, error);
+vp_status vp_output_begin(const char *path, const vp_simulation *simulation,
+                          const char *const *derived, vp_output **output, vp_error *error) {
+  vp_status status = open_output(path, vp_file_create, output, error);
   if (status == VP_OK)
-    status = lay_out(*output, simulation, error);
+    status = lay_out(*output, simulation, derived, error);
   return keep_unless_failed(output, status);
+}
+
+static vp_status find_layout(vp_output *output, const vp_simulation *simulation, vp_error *error) {
+  hsize_t frames[VP_HDF5_MAX_RANK];
+  vp_hdf5_guard guard = enter();
+  const hid_t file = vp_file_id(output->file);
+  const bool found = vp_layout_open(&output->layout, simulation, file) &&
+                     vp_hdf5_shape(output->layout.times, frames) == 1 &&
+                     (!frames[0] || vp_hdf5_read_rows(output->layout.times, frames[0] - 1, 1, 1,
+                                                      &output->last_time));
+  output->has_strains = vp_hdf5_get_number(file, STRAIN_NAMES[0], &output->strains[0]) &&
+                        vp_hdf5_get_number(file, STRAIN_NAMES[1], &output->strains[1]);
+  vp_hdf5_leave(guard);
+  return found ? make_batch(output, error)
+               : vp_fail(error, VP_IO, "cannot resume %s: its frames or checkpoint are damaged",
+                         vp_file_path(output->file));
 }
 
 vp_status vp_output_reopen(const char *path, const vp_simulation *simulation, vp_output **output,
                            vp_error *error) {
-  vp_status status = open_output(path, simulation, vp_file_reopen, output, error);
-  if (status == VP_OK) {
-    vp_hdf5_guard guard = enter();
-    if (!vp_layout_open(&(*output)->layout, vp_file_id((*output)->file)))
-      status =
-          vp_fail(error, VP_IO, "cannot resume %s: its frames or checkpoint are damaged", path);
-    vp_hdf5_leave(guard);
-  }
+  vp_status status = open_output(path, vp_file_reopen, output, error);
+  if (status == VP_OK)
+    status = find_layout(*output, simulation, error);
   return keep_unless_failed(output, status);
 }
 
@@ -112,6 +149,7 @@ void vp_output_free(vp_output *output) {
   vp_hdf5_guard guard = enter();
   vp_file_close(output->file);
   vp_hdf5_leave(guard);
+  free(output->batch);
   free(output);
 }
 
@@ -127,17 +165,15 @@ static vp_status write_batch(vp_output *output, vp_error *error) {
   output->waiting = 0;
   vp_hdf5_guard guard = enter();
   bool done = !frames || vp_hdf5_append_rows(layout->times, frames, output->batch);
-  for (size_t field = 0; frames && done && field < layout->field_count; field++)
-    done = vp_hdf5_append_rows(layout->fields[field], frames, batch_of(output, field));
+  for (size_t i = 0; frames && done && i < layout->series_count; i++)
+    done = vp_hdf5_append_rows(layout->series[i].dataset, frames, batch_of(output, i));
   return leave(output, guard, done, error);
 }
 
 static vp_status check_sizes(const vp_output *output, const vp_simulation *simulation,
                              vp_error *error) {
-  vp_layout given = vp_layout_of(simulation);
-  const vp_layout *own = &output->layout;
-  if (given.cells[0] == own->cells[0] && given.cells[1] == own->cells[1] &&
-      given.state_size == own->state_size)
+  const vp_sizes given = vp_sizes_of(simulation);
+  if (memcmp(&given, &output->layout.sizes, sizeof given) == 0)
     return VP_OK;
   return vp_fail(error, VP_INVALID, "%s was begun for another simulation",
                  vp_file_path(output->file));
@@ -149,10 +185,11 @@ vp_status vp_output_append(vp_output *output, const vp_simulation *simulation, v
   if (t <= output->last_time)
     return vp_fail(error, VP_INVALID, "a frame at t = %g cannot follow the one at t = %g in %s", t,
                    output->last_time, vp_file_path(output->file));
-  size_t cells = output->layout.cell_count;
-  for (size_t field = 0; field < output->layout.field_count; field++)
-    VP_TRY(vp_simulation_field(simulation, (vp_field)field, cells,
-                               batch_of(output, field) + output->waiting * cells, error));
+  for (size_t i = 0; i < output->layout.series_count; i++) {
+    const vp_series *series = &output->layout.series[i];
+    double *row = batch_of(output, i) + output->waiting * series->width;
+    VP_TRY(vp_series_row(series, simulation, row, error));
+  }
   output->batch[output->waiting++] = output->last_time = t;
   return output->waiting == output->capacity ? write_batch(output, error) : VP_OK;
 }
@@ -166,12 +203,17 @@ vp_status vp_output_checkpoint(vp_output *output, const vp_simulation *simulatio
   VP_TRY(check_sizes(output, simulation, error));
   const vp_layout *layout = &output->layout;
   double t = vp_simulation_time(simulation);
-  double *state = malloc(layout->state_size * sizeof *state);
+  double *state = malloc(layout->sizes.state_size * sizeof *state);
   if (!state)
     return vp_no_memory(error);
   vp_simulation_state(simulation, state, NULL);
+  const vp_stats stats = vp_simulation_stats(simulation);
+  output->strains[0] = fmin(output->strains[0], stats.least_strain);
+  output->strains[1] = fmax(output->strains[1], stats.greatest_strain);
   vp_hdf5_guard guard = enter();
   bool done = overwrite(layout->checkpoint_time, &t) && overwrite(layout->state, state);
+  for (int i = 0; done && output->has_strains && i < 2; i++)
+    done = vp_hdf5_set_number(vp_file_id(output->file), STRAIN_NAMES[i], output->strains[i]);
   free(state);
   return leave(output, guard, done, error);
 }
@@ -205,11 +247,16 @@ static vp_status save(vp_output *output, const vp_simulation *simulation, vp_err
 
 vp_status vp_output_create(const char *path, const vp_simulation *simulation, vp_output **output,
                            vp_error *error) {
+  return vp_output_create_with(path, simulation, NULL, output, error);
+}
+
+vp_status vp_output_create_with(const char *path, const vp_simulation *simulation,
+                                const char *const *derived, vp_output **output, vp_error *error) {
   if (output)
     *output = NULL;
   if (!path || !*path || !simulation || !output)
     return vp_fail(error, VP_INVALID, "vp_output_create needs a path, a simulation and a handle");
-  VP_TRY(vp_output_begin(path, simulation, output, error));
+  VP_TRY(vp_output_begin(path, simulation, derived, output, error));
   return keep_unless_failed(output, save(*output, simulation, error));
 }
 

@@ -7,9 +7,9 @@
 
 #include "store/attributes.h"
 
-/* As vp_output_create, without the first checkpoint and commit. */
-vp_status vp_output_begin(const char *path, const vp_simulation *simulation, vp_output **output,
-                          vp_error *error);
+/* As vp_output_create_with, without the first checkpoint and commit. */
+vp_status vp_output_begin(const char *path, const vp_simulation *simulation,
+                          const char *const *derived, vp_output **output, vp_error *error);
 
 /* Opens a run's file to add to it. Checks only that the sizes suit the simulation. */
 vp_status vp_output_reopen(const char *path, const vp_simulation *simulation, vp_output **output,

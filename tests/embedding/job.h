@@ -51,6 +51,11 @@ static inline vp_status job_run(job *work, const vp_model *model) {
                (work->path && vp_output_write(output, simulation, error));
   failed |= vp_output_close(output, failed ? NULL : error) != VP_OK;
   vp_simulation_free(simulation);
+  if (!failed && work->path) {
+    failed = vp_simulation_resume(work->path, model, &options, &simulation, &output, error) ||
+             vp_output_close(output, error);
+    vp_simulation_free(simulation);
+  }
   return failed ? error->status : VP_OK;
 }
 

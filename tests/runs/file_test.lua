@@ -73,7 +73,7 @@ with h5py.File("sheet.h5") as f:
     assert np.allclose(np.array([a["law_a"], a["law_b"], a["law_c"] ]) / a["law_a"][0],
                        [ [1, 2], [0, 3], [0, 0.5] ])
     print(*(a[k] for k in "format_version tau D seed rtol scheme boundary_y status".split()))
-]]), "1 0.125 0.01 42 1e-05 fitted wall finished\n")
+]]), "2 0.125 0.01 42 1e-05 fitted wall finished\n")
 end)
 
 T.test("xarray opens 1D and 2D runs with each engine", function()
@@ -216,10 +216,10 @@ T.test("a file that others have edited is read, or refused with the cause", func
 import h5py, numpy as np
 with h5py.File("noted.h5", "a") as f:
     f.attrs.update(note="mine", flag=True, raw=np.bytes_("x"), two=np.eye(2), none=h5py.Empty("f"))
-with h5py.File("later.h5", "a") as f: f.attrs["format_version"] = 2
+with h5py.File("later.h5", "a") as f: f.attrs["format_version"] = 3
 with h5py.File("gutted.h5", "a") as f: del f["rho"]
 ]])
   T.equal(vp.open("noted.h5"):info().note, "mine")
-  T.raises(function() vp.open("later.h5") end, "format version 2", "later viscopat")
+  T.raises(function() vp.open("later.h5") end, "format version 3", "later viscopat")
   T.raises(function() vp.open("gutted.h5") end, "damaged")
 end)

@@ -12,10 +12,16 @@ local function moment(values, power)
   return values:map(function(x) return x ^ power end):mean()
 end
 
+-- Noise of mean 0 and standard deviation 1, on a grid in the binding's words.
+local function standard(grid, name, seed, modes)
+  local zeros = vp.linspace(0, 0, grid.nx * (grid.ny or 1))
+  return require("viscopat.core.noise").add(grid, name, 1, seed, modes, zeros)
+end
+
 T.test("white noise is normal and uncorrelated", function()
   local count = 200000
-  local z = require("viscopat.core.noise").white(7, count, 0)
-  local other = require("viscopat.core.noise").white(8, count, 0)
+  local z = standard({ nx = count }, "n", 7)
+  local other = standard({ nx = count }, "n", 8)
   local error, lagged, tail = count ^ -0.5, 0, 0
   for i = 2, count do
     lagged = lagged + z[i] * z[i - 1]
@@ -67,9 +73,9 @@ T.test("modes are the documented sum of cosines and sines", function()
 end)
 
 T.test("a seed keeps its bits from one machine and release to the next", function()
-  local core = require "viscopat.core.noise"
-  T.equal(("%a"):format(core.white(1, 1000, 0)[1000]), "-0x1.5463732ef33f1p-3")
-  T.equal(("%a"):format(core.smooth(1, 12, 10, 4, "periodic", "even")[77]), "0x1.9a14ebe2b3546p+0")
+  local plane = { nx = 12, ny = 10, boundary_y = "wall" }
+  T.equal(("%a"):format(standard({ nx = 1000 }, "n", 1)[1000]), "-0x1.5463732ef33f1p-3")
+  T.equal(("%a"):format(standard(plane, "n", 1, 4)[77]), "0x1.9a14ebe2b3546p+0")
 end)
 
 T.test("with modes, finer grids have the same bits at the same places", function()
@@ -87,7 +93,7 @@ end)
 
 T.test("between walls the lowest mode is half a wave", function()
   local n = start(vp.noise{ sd = 0.1, modes = 1 }, { cells = 16, boundary = "wall" })
-  local u = require("viscopat.core.noise").smooth(1, 16, 0, 1, "odd")
+  local u = standard({ nx = 16, boundary_x = "wall" }, "ux", 1, 1)
   for i = 1, 16 do
     local angle = math.pi * (i - 0.5) / 16
     T.near(math.abs(n[i] - 1), 0.1 * 2 ^ 0.5 * math.abs(math.cos(angle)), 1e-15)

@@ -42,7 +42,7 @@ end)
 
 T.test("a sharp patch stays at or above zero", function()
   local resample = require "viscopat.saved.resample"
-  local old = { dim = 1, cells = { 10 }, boundary = { "periodic" } }
+  local old = { dim = 1, cells = { 10 }, boundary = { "periodic" }, edges = {}, geometry = "flat" }
   local n = vp.array(resample({ 0, -1e-12, 0, 0, 5, 5, 0, 0, 0, 0 }, { density = true }, old,
     { dim = 1, cells = { 73 } }))
   T.equal(n:min(), 0)

@@ -1,15 +1,15 @@
 -- viscopat info FILE: what was run, how far it got, and how to run it again.
 local check = require "viscopat.check"
 local grid = require "viscopat.simulation.grid"
+local model_core = require "viscopat.core.model"
 local open = require("viscopat.saved").open
 local origin = require "viscopat.saved.origin"
+local readers = require "viscopat.saved.readers"
 local show = require("viscopat.simulation.summary").show
 local store = require "viscopat.core.store"
 local sweep = require "viscopat.sweep.info"
 
 local USAGE = "usage: viscopat info [--script] FILE\n"
-
-local PARAMETERS = { "D", "alpha", "r", "s", "lambda", "tau", "beta", "rho0", "nu" }
 
 local REASONS = {
   steady = "at a steady state", stopped = "stopped by output.call", wall = "at its wall time",
@@ -37,20 +37,41 @@ local function line(label, text)
   if text and text ~= "" then print(("%-11s %s"):format(label, show(text):gsub("%c", " "))) end
 end
 
+---@param saved viscopat.Run
 ---@param info table
-local function print_problem(info)
+local function print_model(saved, info)
+  if readers[saved]:attributes()["model/kind"] == "tissue" then
+    local label = "tissue"
+    for text in tostring(saved:model()):gmatch("\n *([^\n]+)") do
+      line(label, text)
+      label = ""
+    end
+    return
+  end
+  local parameters = {}
+  for i, parameter in ipairs(model_core.parameters) do parameters[i] = parameter.name end
   line("law", info.law)
   line(info.law and "" or "law", assignments(info, { "a", "b", "c" }, "law_"))
-  line("parameters", assignments(info, PARAMETERS))
-  for _, term in ipairs{ "traction", "proliferation", "turnover" } do
-    line("term", assignments(info, { term }))
-  end
+  line("parameters", assignments(info, parameters))
+  for _, term in ipairs(model_core.terms) do line("term", assignments(info, { term })) end
+end
+
+---@param info table
+local function print_problem(info)
   local lengths = {}
   for axis, length in ipairs(info.length) do lengths[axis] = show(length) end
-  line("grid", ("%s, length %s, %s"):format(grid.describe(info), table.concat(lengths, " x "),
+  line("grid", ("%s, %s %s, %s"):format(grid.describe(info),
+    info.geometry == "flat" and "length" or "radius", table.concat(lengths, " x "),
     table.concat(info.boundary, " x ")))
+  for _, side in ipairs(table.concat(info.boundary):find("edges") and info.edges or {}) do
+    local key = "edge_" .. side
+    local parts = { info[key], assignments(info, { "load", "displacement" }, key .. "_"),
+      assignments(info, info.fields, key .. "_value_") }
+    line(side, (table.concat(parts, ", "):gsub(", , ", ", "):gsub(", $", "")))
+  end
   line("initial", assignments(info, info.fields, "initial_"))
-  line("method", assignments(info, { "scheme", "linear", "rtol", "atol" }))
+  line("continues", info.continues)
+  line("method", assignments(info, { "scheme", "order", "linear", "rtol", "atol" }))
 end
 
 ---@param info table
@@ -64,12 +85,16 @@ end
 ---@param saved viscopat.Run
 ---@param info table
 local function print_progress(saved, info)
-  local reached = store.open(info.file):read("checkpoint/time", 0, 1, 1, 0)[1]
+  local reached = readers[saved]:read("checkpoint/time", 0, 1, 1, 0)[1]
   line("status", status_of(info))
   line("reached", ("t = %.10g%s"):format(reached,
     type(info.t_end) == "number" and (" of %.10g"):format(info.t_end) or ""))
   line("frames", info.frames == 0 and "none"
     or ("%d, from t = %.10g to %.10g"):format(info.frames, saved:time(1), saved:time()))
+  line("fields", table.concat(saved:names(), ", "))
+  if type(info.least_strain) == "number" and type(info.greatest_strain) == "number" then
+    line("strain", ("from %.3g to %.3g"):format(info.least_strain, info.greatest_strain))
+  end
 end
 
 ---@param info table
@@ -89,6 +114,7 @@ local function describe(path)
   local info = saved:info()
   line("file", ("%s, a run by viscopat %s (format %s)"):format(path, show(info.viscopat_version),
     show(info.format_version)))
+  print_model(saved, info)
   print_problem(info)
   print_progress(saved, info)
   print_commands(info)

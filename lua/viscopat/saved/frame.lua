@@ -12,6 +12,10 @@ local function check_domain(old, request, text)
   if old.dim > new.dim then
     check.fail("%s is %s, which is 2D, but the grid is 1D", request.name, text)
   end
+  if old.geometry ~= new.geometry then
+    check.fail('%s is %s, whose geometry is "%s", but the grid\'s is "%s"', request.name, text,
+      old.geometry, new.geometry)
+  end
   for axis = 1, old.dim do
     if old.length[axis] ~= new.length[axis] then
       progress.notice(("%s is stretched from a length of %s to %s"):format(text,
@@ -22,8 +26,10 @@ end
 
 ---@param saved viscopat.Run
 ---@param index integer
+---@param g Grid the run's
+---@param attributes table the file's
 ---@return table<string, table> sources by the names that `initial` takes
-return function(saved, index)
+return function(saved, index, g, attributes)
   local info, sources = saved:info(), {}
   for _, field in ipairs(info.fields) do
     local values = saved:field(field, index)
@@ -33,8 +39,12 @@ return function(saved, index)
       text = text,
       options = { values = values },
       sample = function(request)
-        check_domain(info, request, text)
-        return resample(values:totable(), request, info, request.grid)
+        check_domain(g, request, text)
+        -- Negative values of a signed field are not cut off, but refused as a density.
+        local signed = attributes[("model/fields.%s.signed"):format(field)] == 1
+          or field:find("^u[xy]?$")
+        local kind = { density = request.density and not signed, along = request.along }
+        return resample(values:totable(), kind, g, request.grid)
       end,
     })
   end

@@ -29,13 +29,15 @@ end
 ---@return Edge
 local function read_edge(value, coordinate, name)
   if value == "periodic" then
-    check.fail("%s cannot be periodic by itself; an axis is periodic if neither side is given", name)
+    check.fail("%s cannot be periodic by itself; an axis is periodic if neither side is given",
+      name)
   end
   if type(value) == "string" then return { matrix = hold(value, name), values = {} } end
   if check.kind(value) ~= "table" then
     check.reject(value, name, '"wall", "fixed", "free" or a table such as { values = { n = 1 } }')
   end
   local term = check.optional(function(given, label)
+    if type(given) == "string" then return given end
     return (require("viscopat.terms").edge(given, coordinate, label))
   end)
   local edge = check.fields{
@@ -129,6 +131,19 @@ function edges.check(g, fields, mechanics, name)
     end
     check.fields(rules)(edge.values, ("%s.%s.values"):format(name, side))
   end
+end
+
+---An edge as `grid.boundary` would give it, with its terms as numbers or texts.
+---@param edge Edge
+---@return string|table
+function edges.option(edge)
+  if not (edge.load or edge.displacement or next(edge.values)) then return edge.matrix end
+  local option = { matrix = edge.matrix, values = next(edge.values) and {} }
+  for _, key in ipairs{ "load", "displacement" } do
+    option[key] = edge[key] and (tonumber(edge[key]) or edge[key])
+  end
+  for field, text in pairs(edge.values) do option.values[field] = tonumber(text) or text end
+  return option
 end
 
 local side_rule = check.one_of(table.unpack(edges.SIDES))

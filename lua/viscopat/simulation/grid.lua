@@ -74,11 +74,12 @@ function grid.count(g)
   return g.cells[1] * (g.cells[2] or 1)
 end
 
----"128 cells" or "96 x 64 cells".
+---"128 cells", "96 x 64 cells" or "64 cells of a disc".
 ---@param g Grid
 ---@return string
 function grid.describe(g)
-  return table.concat(g.cells, " x ") .. " cells"
+  local round = g.geometry == "disc" or g.geometry == "sphere"
+  return table.concat(g.cells, " x ") .. " cells" .. (round and " of a " .. g.geometry or "")
 end
 
 ---@param g Grid
@@ -113,32 +114,33 @@ function grid.flatten(g, options)
   return options
 end
 
----Adds `cells`, `length`, `boundary` and `fields` to a file's attributes, which makes them a Grid.
----@param attributes table
----@return table attributes
-function grid.gather(attributes)
-  for _, key in ipairs{ "cells", "length", "boundary" } do
-    attributes[key] = { attributes[key .. "_x"], attributes[key .. "_y"] }
-  end
-  attributes.fields = grid.fields(attributes.dim)
-  return attributes
-end
-
----The names of the fields, as the output file has them.
----@param dim integer
----@return string[]
-function grid.fields(dim)
-  return dim == 1 and { "n", "rho", "u" } or { "n", "rho", "ux", "uy" }
-end
-
----How a field continues past the ends of an axis: "periodic", or mirrored as "even" or "odd".
+---The grid as the `grid` option would give it, in a new table.
 ---@param g Grid
----@param along integer? the field's axis, if it is a displacement
----@param axis integer
----@return string
-function grid.symmetry(g, along, axis)
-  if g.boundary[axis] ~= "wall" then return "periodic" end
-  return along == axis and "odd" or "even"
+---@return table
+function grid.option(g)
+  local boundary = {}
+  for side, edge in pairs(g.edges) do boundary[side] = edges.option(edge) end
+  return {
+    cells = { table.unpack(g.cells) }, length = { table.unpack(g.length) }, geometry = g.geometry,
+    boundary = next(boundary) and boundary or "periodic",
+  }
+end
+
+---The grid that a file's attributes describe, or an error.
+---@param info table from viscopat.simulation.info
+---@return Grid
+function grid.from_info(info)
+  local sides = {}
+  for _, side in ipairs(info.edges) do
+    local key = "edge_" .. side
+    sides[side] = { matrix = info[key], load = info[key .. "_load"],
+      displacement = info[key .. "_displacement"], values = {} }
+    for _, field in ipairs(info.fields) do
+      sides[side].values[field] = info[key .. "_value_" .. field]
+    end
+  end
+  return grid.rule({ cells = info.cells, length = info.length, geometry = info.geometry,
+    boundary = next(sides) and sides or info.boundary }, "grid")
 end
 
 return grid

@@ -2,6 +2,8 @@
 local check = require "viscopat.check"
 local grid = require "viscopat.simulation.grid"
 local names = require "viscopat.simulation.names"
+local progress = require "viscopat.progress"
+local rows = require "viscopat.read_array.rows"
 local source = require "viscopat.simulation.source"
 
 local initial = {}
@@ -39,16 +41,18 @@ end
 ---@param name string
 ---@return any[]
 local function from_array(array, g, name)
+  local nx, ny = #array, nil
+  if check.kind(array) == "array" then nx, ny = array:shape() end
+  if ny and ny > 1 and (nx > 1 or g.dim > 1) and (nx ~= g.cells[1] or ny ~= g.cells[2]) then
+    check.fail("%s is an array of %d x %d values, but the grid has %s%s", name, nx, ny,
+      grid.describe(g), nx == g.cells[2] and ny == g.cells[1]
+      and "; x runs along a row, as in NumPy's a[y, x], so transpose it" or "")
+  end
   if #array ~= grid.count(g) then
     check.fail("%s must have %d values, one for each of the grid's cells, got %d", name,
       grid.count(g), #array)
   end
   if check.kind(array) == "table" then return table.move(array, 1, #array, 1, {}) end
-  local nx, ny = array:shape()
-  if ny and ny > 1 and nx ~= g.cells[1] then
-    check.fail("%s is an array of %d x %d values, but the grid has %s", name, nx, ny,
-      grid.describe(g))
-  end
   return array:totable()
 end
 
@@ -65,12 +69,19 @@ local function sample(value, request)
     return values
   elseif kind == "function" then
     values = from_function(value, g)
+  elseif kind == "string" then
+    values = from_array(require("viscopat.read_array").read_array(check.path(value, name)), g, name)
+  elseif kind == "table of data" then
+    values = from_array(rows.from_table(value, name), g, name)
+  elseif kind == "table" and (type(value[1]) == "table" or check.kind(value[1]) == "array") then
+    values = from_array(rows.from_lists(value, name), g, name)
   elseif kind == "array" or kind == "table" then
     values = from_array(value, g, name)
   elseif source.of(value) then
     values = source.of(value).sample(request)
   else
-    check.reject(value, name, "a number, a function of position, an array or vp.noise{...}")
+    check.reject(value, name,
+      "a number, a function of position, an array, a file's name or vp.noise{...}")
   end
   for i = 1, grid.count(g) do
     local x = values[i]
@@ -85,7 +96,8 @@ end
 ---@return FieldRequest
 local function new_request(g, field, name)
   return {
-    grid = g, name = name, default = field.default, density = field.density, along = field.along,
+    grid = g, name = name, key = field.key, default = field.default, density = field.density,
+    along = field.along,
     sample = function(value, inner) return sample(value, new_request(g, field, inner)) end,
   }
 end
@@ -133,6 +145,42 @@ local function unknowns_of(fields, mechanics, dim)
   return unknowns
 end
 
+---Whether a run's material remembers more than its displacement.
+---@param info table
+---@return boolean
+local function has_inner_state(info)
+  if not info.law_a then return tostring(info.law):find("series") ~= nil end
+  for j = 2, #info.law_a do
+    if info.law_a[j] ~= 0 then return true end
+  end
+  return false
+end
+
+---What the last frame of a run gives for these unknowns.
+---@param saved viscopat.Run
+---@param unknowns Unknown[]
+---@param name string
+---@return table
+local function from_run(saved, unknowns, name)
+  local frame, taken, missing, info = saved:frame(), {}, {}, saved:info()
+  for _, field in ipairs(unknowns) do
+    taken[field.key] = frame[field.key]
+    if not (frame[field.key] or field.along) then missing[#missing + 1] = field.name end
+  end
+  if #missing == #unknowns - (unknowns[#unknowns].along or 0) then
+    check.fail("%s: %s has none of the tissue's fields; it has: %s", name, info.file,
+      table.concat(info.fields, ", "))
+  elseif #missing > 0 then
+    progress.notice(("%s has no %s, so that starts uniform"):format(info.file,
+      table.concat(missing, " or ")))
+  end
+  if has_inner_state(info) then
+    progress.notice(("the new run takes the fields of %s, but starts at t = 0 with its material at "
+      .. "rest; `from` in place of `initial` keeps the time and the stresses"):format(info.file))
+  end
+  return taken
+end
+
 ---The `initial` option, as a table by the unknowns' names.
 ---@param value any
 ---@param unknowns Unknown[]
@@ -140,7 +188,7 @@ end
 ---@param name string
 ---@return table
 local function by_field(value, unknowns, dim, name)
-  if check.kind(value) == "saved run" then value = value:frame() end
+  if check.kind(value) == "saved run" then value = from_run(value, unknowns, name) end
   if dim == 1 and value and value.uy ~= nil then
     check.fail("%s is for a 2D grid, since it has uy, but the grid is 1D", name)
   end

@@ -1,4 +1,4 @@
--- The names of a run's fields. In 1D the displacement ux is called u, unless a field has that name.
+-- The names of a run's fields. In 1D the displacement ux is called u.
 local check = require "viscopat.check"
 
 local names = {}
@@ -6,14 +6,13 @@ local names = {}
 ---@class Names: string[]
 ---@field key table<string, string> the name in C of each
 
----@param keys string[] the names in C
+---@param keys string[] the names in C, or in a file
 ---@param dim integer
 ---@return Names
 function names.new(keys, dim)
-  local list, short = { key = {} }, dim == 1
-  for _, key in ipairs(keys) do short = short and key ~= "u" end
+  local list = { key = {} }
   for i, key in ipairs(keys) do
-    list[i] = short and key == "ux" and "u" or key
+    list[i] = dim == 1 and key == "ux" and "u" or key
     list.key[list[i]] = key
   end
   return list
@@ -36,7 +35,7 @@ end
 ---@return string
 function names.find(list, value, name)
   if list.key[value] then return value end
-  if list.key.u and list.key.u == value then return "u" end
+  if list.key.u and value == "ux" then return "u" end
   return check.one_of(table.unpack(list))(value, name)
 end
 

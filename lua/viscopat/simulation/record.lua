@@ -31,13 +31,13 @@ Record.__index = Record
 
 ---@param opener function store.begin or store.reopen
 ---@param handle userdata
----@param output { file: string, checkpoint: number? }
+---@param output { file: string, checkpoint: number?, derived: string[]? }
 ---@return Record
 local function new(opener, handle, output)
   -- The script may have dropped the simulation that has this file.
   if open[output.file] then collectgarbage() end
   return setmetatable({
-    path = output.file, handle = handle, writer = opener(output.file, handle),
+    path = output.file, handle = handle, writer = opener(output.file, handle, output.derived),
     interval = output.checkpoint, due = 0, attributes = {}, origin = origin.attributes(),
   }, Record)
 end

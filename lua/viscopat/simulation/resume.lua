@@ -4,92 +4,67 @@
 -- Until it reaches the checkpoint, the simulation shows the saved frames. Each run that had ended
 -- thus ends as it did before, with the same fields.
 local check = require "viscopat.check"
-local grid = require "viscopat.simulation.grid"
 local open = require("viscopat.saved").open
 local progress = require "viscopat.progress"
+local readers = require "viscopat.saved.readers"
 local record = require "viscopat.simulation.record"
 local schedule = require "viscopat.simulation.schedule"
 local show = require("viscopat.simulation.summary").show
-local store = require "viscopat.core.store"
 
 local resume = {}
 
 -- A script's own arithmetic may round differently on another machine.
 local ROUNDING = 1e-13
 
----@param a any
----@param b any
----@return boolean
-local function same(a, b)
-  if type(a) ~= type(b) then return false end
-  if type(a) == "number" then return math.abs(a - b) <= ROUNDING * math.abs(a) end
-  if type(a) ~= "table" then return a == b end
-  for i = 1, math.max(#a, #b) do
-    if not same(a[i], b[i]) then return false end
-  end
-  return true
-end
-
----@param differences string[]
----@param key string
----@param before any
----@param now any
-local function note(differences, key, before, now)
-  differences[#differences + 1] = ("%s is %s in the file, but %s now"):format(key, show(before),
-    show(now))
-end
-
----@param info table the file's
----@param handle userdata
----@return string[]
-local function setting_differences(info, handle)
-  local now, differences = store.describe(handle), {}
-  now.linear = nil
-  local keys = check.keys(now)
-  for _, term in ipairs{ "traction", "proliferation", "turnover" } do
-    if not now[term] then keys[#keys + 1] = term end
-  end
-  for _, key in ipairs(keys) do
-    if not same(info[key], now[key]) then note(differences, key, info[key], now[key]) end
-  end
-  return differences
-end
-
----Compares the fields at t = 0. The displacement may have been solved for, to the tolerances.
+---Compares the first frame with the simulation. The displacement may have been solved for, to the
+---tolerances, and so may all of a state that was taken from another run.
 ---@param saved viscopat.Run
----@param handle userdata
----@param attributes table what describes the present initial state
+---@param state SimulationState
 ---@return string[]
-local function initial_differences(saved, handle, attributes)
-  local info, differences = saved:info(), {}
-  if info.frames == 0 or saved:time(1) ~= 0 then return { "the file has no frame at t = 0" } end
-  for i, field in ipairs(info.fields) do
+local function initial_differences(saved, state)
+  local info, attributes, differences = saved:info(), state.attributes, {}
+  if info.frames == 0 or saved:time(1) ~= state.handle:time() then
+    return { ("the file does not begin at t = %s"):format(check.exact(state.handle:time())) }
+  end
+  for _, field in ipairs(info.fields) do
     local before, key = saved:field(field, 1), "initial_" .. field
-    local change = handle:field(grid.fields(2)[i]) - before
+    local change = state.handle:field(state.names.key[field]) - before
     local size = math.max(before:max(), -before:min())
     local largest = math.max(change:max(), -change:min())
-    if largest > (i <= 2 and ROUNDING * size or info.rtol * size + info.atol) then
-      if info[key] and info[key] ~= attributes[key] then
-        note(differences, "initial." .. field, info[key], attributes[key])
-      else
-        differences[#differences + 1] = ("initial.%s differs by up to %.3g"):format(field, largest)
-      end
+    local solved = attributes.continues or field:find("^u[xy]?$")
+    if largest > (solved and info.rtol * size + info.atol or ROUNDING * size) then
+      differences[#differences + 1] = info[key] and info[key] ~= attributes[key]
+        and ("initial.%s is %s in the file, but %s now"):format(field, show(info[key]),
+          show(attributes[key]))
+        or ("initial.%s differs by up to %.3g"):format(field, largest)
     end
   end
   return differences
 end
 
----@param path string
----@param handle userdata
----@param attributes table
-local function check_same_problem(path, handle, attributes)
-  local saved <close> = open(path)
-  local differences = setting_differences(saved:info(), handle)
-  if #differences == 0 then differences = initial_differences(saved, handle, attributes) end
-  if #differences > 0 then
-    check.fail("cannot resume %s, which holds another problem: %s. Put the script back as it was, "
-      .. "or move that file away to start this run afresh", path, table.concat(differences, "; "))
+---@param saved viscopat.Run
+---@param state SimulationState
+local function check_same_problem(saved, state)
+  local path, differences = state.output.file, readers[saved]:differences(state.handle)
+  local other_way = (" To go on from its last state with the change, give vp.simulation from = %q "
+    .. "in place of `initial`, and another output file"):format(path)
+  if differences == "" then
+    differences, other_way = table.concat(initial_differences(saved, state), "; "), nil
   end
+  if differences ~= "" then
+    check.fail("cannot resume %s, which holds another problem: %s. Put the script back as it was, "
+      .. "or move that file away to start this run afresh%s", path, differences,
+      other_way and "." .. other_way or "")
+  end
+end
+
+---Whether the file's checkpoint is laid out as in format 1.
+---@param path string
+---@return boolean
+function resume.has_old_state(path)
+  local saved <close> = open(path)
+  local info = saved:info()
+  return (info.checkpoint_format or info.format_version) == 1
 end
 
 ---@class Replay
@@ -109,27 +84,28 @@ Replay.__index = Replay
 ---@param handle userdata
 ---@return Replay
 local function read_replay(output, handle)
-  local saved, reader, size = open(output.file), store.open(output.file), handle:state_size()
+  local saved, size = open(output.file), handle:state_size()
+  local reader = readers[saved]
   local stops = reader:shape("checkpoint/stops") or 0
-  local replay = setmetatable({
+  return setmetatable({
     saved = saved, times = saved:times(), frame = 1, output = output,
     finished = saved:info().status == "finished",
     time = reader:read("checkpoint/time", 0, 1, 1, 0)[1],
     state = reader:read("checkpoint/state", 0, size, size, 0),
     stops = reader:read("checkpoint/stops", 0, stops, 2 * stops, 0),
   }, Replay)
-  reader:close()
-  return replay
 end
 
 ---Opens the file of the same problem, or refuses it.
----@param handle userdata
----@param output table
----@param attributes table what describes the initial state
+---@param state SimulationState
 ---@return Record
 ---@return Replay
-function resume.open(handle, output, attributes)
-  check_same_problem(output.file, handle, attributes)
+function resume.open(state)
+  local handle, output = state.handle, state.output
+  do
+    local saved <close> = open(output.file)
+    check_same_problem(saved, state)
+  end
   local file = record.reopen(handle, output)
   local read, replay = pcall(read_replay, output, handle)
   if not read then

@@ -15,6 +15,7 @@ local PROGRESS_PERIOD = 0.05
 
 ---@class SimulationState
 ---@field handle userdata? nil once closed
+---@field model viscopat.Model|viscopat.Tissue
 ---@field grid Grid
 ---@field names Names
 ---@field output table the option

@@ -11,6 +11,7 @@ local source = {}
 
 ---@class FieldRequest
 ---@field grid Grid
+---@field key string the field's name in C
 ---@field density boolean the field cannot be negative
 ---@field along integer? its axis, if it is a displacement
 ---@field name string for errors

@@ -8,7 +8,7 @@ local summary = {}
 ---@return string
 function summary.show(value)
   if type(value) == "number" then return check.exact(value) end
-  if type(value) ~= "table" then return value == nil and "not given" or tostring(value) end
+  if check.kind(value) ~= "table" then return value == nil and "not given" or tostring(value) end
   local items = {}
   for i, item in ipairs(value) do items[i] = summary.show(item) end
   return "{" .. table.concat(items, ", ") .. "}"

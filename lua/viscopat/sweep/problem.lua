@@ -99,7 +99,9 @@ end
 
 -- What `info` says of a run that has no bearing on its fields.
 local INCIDENTAL = { "command", "script", "script_name", "viscopat_version", "file", "linear",
-  "status", "reason", "t_end" }
+  "status", "reason", "t_end", "derived", "edges", "least_strain", "greatest_strain",
+  "checkpoint_format" }
+local UNSAID = { geometry = "flat", order = 2 }
 
 ---A simulation, or a saved run, counts by its settings and its latest densities.
 ---@param run any
@@ -107,7 +109,17 @@ local INCIDENTAL = { "command", "script", "script_name", "viscopat_version", "fi
 local function run_contents(run)
   local contents = setmetatable(run:info(), nil)
   for _, key in ipairs(INCIDENTAL) do contents[key] = nil end
-  return { settings = contents, time = run:time(), n = run:field("n"), rho = run:field("rho") }
+  -- A sweep that was begun before runs had these must still resume.
+  for key, value in pairs(contents) do
+    if UNSAID[key] == value or value == "wall" and key:find("^edge_") then contents[key] = nil end
+  end
+  local facts = { settings = contents, time = run:time() }
+  for _, name in ipairs(contents.fields) do
+    if not name:find("^u[xy]?$") then
+      facts[facts[name] and "field " .. name or name] = run:field(name)
+    end
+  end
+  return facts
 end
 
 ---What can be seen of an opaque value, if anything.

@@ -5,14 +5,19 @@
 ---@alias viscopat.FieldName string|"n"|"rho"|"u"|"ux"|"uy"|"vx"|"vy"|"dilation"|"stress"
 ---@alias viscopat.Side "left"|"right"|"bottom"|"top"
 ---@alias viscopat.Hold "wall"|"fixed"|"free"
----@alias viscopat.EdgeTerm number|fun(t: number, along: number): number
----@alias viscopat.Start number|viscopat.Numbers|viscopat.Noise|fun(x: number, y: number): number
+---@alias viscopat.EdgeTerm number|string|fun(t: number, along: number): number
+---@alias viscopat.Values number|string|viscopat.Numbers|viscopat.Numbers[]|viscopat.Table
+---@alias viscopat.Start viscopat.Values|viscopat.Noise|fun(x: number, y: number): number
 
 ---@class viscopat.NoiseOptions
 ---@field mean? viscopat.Start the field's default if absent
 ---@field sd? number the standard deviation (0.01)
 ---@field seed? integer (1)
 ---@field modes? integer keeps only the lowest Fourier modes, for the same field on every grid
+
+---@class viscopat.ReadArrayOptions
+---@field dataset? string its name in an HDF5 file
+---@field frame? integer picks along the first axis: from 1, or from -1 backwards
 
 ---@class viscopat.EdgeOptions
 ---@field matrix? viscopat.Hold ("wall")
@@ -33,6 +38,7 @@
 ---@field geometry? "flat"|"disc"|"sphere" in the last two, a 1D grid is the radius
 
 ---@class viscopat.Initial
+---@field [string] viscopat.Start any field of a tissue
 ---@field n? viscopat.Start cell density
 ---@field rho? viscopat.Start matrix density
 ---@field u? viscopat.Start displacement in 1D
@@ -43,6 +49,7 @@
 ---@field file? string an HDF5 file
 ---@field every? number the time between frames
 ---@field times? viscopat.Numbers the times of the frames
+---@field derived? string[]|"all" what the file has beside the fields and the displacement
 ---@field call? fun(sim: viscopat.Simulation): boolean? at each frame; false stops the run
 ---@field checkpoint? number seconds of wall time between checkpoints
 ---@field replay? boolean whether --resume calls `call` for the frames already written
@@ -57,8 +64,9 @@
 ---@field allow_singular? boolean
 
 ---@class viscopat.SimulationOptions
----@field model viscopat.Model
----@field grid viscopat.GridOptions
+---@field model? viscopat.Model|viscopat.Tissue needed unless `from` is given
+---@field grid? viscopat.GridOptions needed unless `from` is given
+---@field from? viscopat.Run|string a saved run to go on from, with its time and its whole state
 ---@field initial? viscopat.Initial|viscopat.Run
 ---@field output? viscopat.OutputOptions
 ---@field scheme? "fitted"|"upwind"
@@ -71,7 +79,7 @@
 
 ---@class viscopat.Pattern
 ---@field peaks integer
----@field amplitude number half the range of n
+---@field amplitude number half the range of the field
 ---@field wavenumber number angular, of the strongest mode
 
 ---@class viscopat.Stats
@@ -150,6 +158,14 @@ function Simulation:stats() end
 ---@return table<string, any>
 function Simulation:info() end
 
+---The model or tissue that is being run.
+---@return viscopat.Model|viscopat.Tissue
+function Simulation:model() end
+
+---The grid with its edges.
+---@return viscopat.GridOptions
+function Simulation:grid() end
+
 ---The frames written so far.
 ---@return viscopat.Run
 function Simulation:saved() end
@@ -176,15 +192,35 @@ function Run:time(frame) end
 ---@return viscopat.Array
 function Run:field(name, frame) end
 
+---The names that `field` takes.
+---@return string[]
+function Run:names() end
+
+---The outward normal force on an edge and its mean outward displacement: as arrays with a value for
+---each frame, or as numbers at one frame.
+---@param side viscopat.Side
+---@param frame? integer
+---@return { force: viscopat.Array|number, displacement: viscopat.Array|number }
+function Run:edge(side, frame) end
+
+---The model or tissue that was run.
+---@return viscopat.Model|viscopat.Tissue
+function Run:model() end
+
+---The grid with its edges.
+---@return viscopat.GridOptions
+function Run:grid() end
+
 ---The cell centres along each axis.
 ---@return viscopat.Array x
 ---@return viscopat.Array? y
 function Run:coordinates() end
 
----The peaks, amplitude and wavenumber of n.
+---The peaks, amplitude and wavenumber of a field: by default n, or else the first.
 ---@param frame? integer
+---@param options? { field: viscopat.FieldName? } which may also come first
 ---@return viscopat.Pattern
-function Run:pattern(frame) end
+function Run:pattern(frame, options) end
 
 ---A frame's fields, as the `initial` of a new simulation on any grid.
 ---@param frame? integer
