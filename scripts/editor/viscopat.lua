@@ -116,6 +116,7 @@ function vp.tissue(settings) end
 ---@return number x
 ---@return number k the wavenumber that grows first
 ---@return number frequency 0 unless the onset is oscillatory
+---@overload fun(model: viscopat.Model, name: string, lo: number, hi: number, options?: table): ...
 function vp.critical(make, lo, hi, options) end
 
 ---Seeded normal noise about a mean, for a simulation's `initial`.

@@ -122,8 +122,8 @@ static void set_flag(lua_State *L, const char *key, bool value) {
 }
 
 /* analyse(model, dim, summit) returns { k=, growth_rate=, frequency=, bands=, poles=, passive= }
- * and { state=, corner=, uniform=, summit= }. The last two are modes, { k=, rate=, frequency= },
- * and the summit is there only if it was asked for. */
+ * and { state=, scale=, corner=, uniform=, summit= }. The last two are modes, { k=, rate=,
+ * frequency= }, and the summit is there only if it was asked for. */
 static int analyse(lua_State *L) {
   const vp_dispersion *dispersion = check_dispersion(L);
   const bool wants_summit = lua_toboolean(L, 3);
@@ -153,6 +153,7 @@ static int analyse(lua_State *L) {
   lua_createtable(L, 0, 4);
   push_state(L, vp_model_tissue(vpl_check_model(L, 1)), state);
   lua_setfield(L, -2, "state");
+  set_field(L, "scale", stability.scale);
   set_flag(L, "corner", has_corner);
   set_mode(L, "uniform", uniform);
   if (wants_summit)

@@ -74,6 +74,8 @@ static void find_factors(const vp_linearised *l, factors *f) {
     return;
   f->load = determinant(m, n + 1, (2U << n) - 1);
   memcpy(f->resisting.at + 1, fields.at, (Q_TERMS - 1) * sizeof fields.at[0]);
+  if (l->z[0].value == 0 && l->z[n - 1].value == 0)
+    return;
   for (int i = 0; i <= n; i++)
     m[i][n] = (bivariate){.at = {{{i < n ? -l->z[i].value : 0, i < n ? l->z[i].size : 0}}}};
   f->feedback = determinant(m, n + 1, (2U << n) - 1);

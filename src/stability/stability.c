@@ -79,9 +79,9 @@ static search begin_search(const vp_dispersion *dispersion) {
 
 /* The limit of what follows a power of q, from two samples STRIDE apart. */
 static double extrapolate(double inner, double outer) {
-  if (fabs(outer) > 1.1 * fabs(inner))
+  if (isinf(outer) || fabs(outer) > 1.1 * fabs(inner))
     return copysign(HUGE_VAL, outer);
-  return fabs(outer) < 0.9 * fabs(inner) ? 0 : outer;
+  return fabs(outer) < 0.9 * fabs(inner) ? 0 : outer + (outer - inner) / (STRIDE - 1);
 }
 
 /* What the leading mode tends to as q goes on to `end`, which is 0 or infinity. */
@@ -244,6 +244,7 @@ vp_status vp_stability_analyse(const vp_dispersion *dispersion, vp_stability *st
   if (!dispersion->is_polynomial)
     run_scan(&s, &scan);
   double poles[2];
+  stability->scale = sqrt(s.centre);
   stability->band_count = 0;
   stability->pole_count = vp_poles(&dispersion->linearised, poles);
   for (int i = 0; i < stability->pole_count; i++)

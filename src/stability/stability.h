@@ -15,6 +15,7 @@ typedef struct {
   int band_count, pole_count;
   double bands[VP_MAX_BANDS][2]; /* the intervals with a positive growth rate, ascending */
   double poles[2];
+  double scale; /* a k amid those at which the terms of the relation are alike in size */
 } vp_stability;
 
 vp_status vp_stability_analyse(const vp_dispersion *dispersion, vp_stability *stability,

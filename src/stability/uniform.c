@@ -76,20 +76,23 @@ static int bind(void *context, int kind, int index) {
   return kind == VP_IN_STRESS ? vp_add(&u->graph, node, u->terms[VP_OF_ACTIVE_STRESS]) : node;
 }
 
-static int copy_term(vp_uniform *u, listed term) {
-  const int node = vp_graph_import(&u->graph, u->tissue->graph, term.node, bind, u);
-  for (int kind = VP_IN_X; kind <= VP_IN_T && !u->moving[0]; kind++)
-    if (u->inputs[kind][0] && vp_graph_derivative(&u->graph, node, u->inputs[kind][0]) != VP_ZERO)
-      (void)snprintf(u->moving, sizeof u->moving, "%.70s depends on %c",
-                     term_words(u->tissue, term).text, "xyt"[kind - VP_IN_X]);
-  return node;
+/* One of the inputs x, y and t that a node depends on, or 0. `known` has those of its operands. */
+static char moves_with(const vp_graph *graph, int node, const char *known) {
+  const vp_node *n = &graph->nodes[node];
+  if (n->op == VP_OP_INPUT)
+    return (char)(n->a >= VP_IN_X && n->a <= VP_IN_T ? "xyt"[n->a - VP_IN_X] : 0);
+  return (char)(n->op == VP_OP_NUMBER ? 0 : known[n->a] ? known[n->a] : known[n->b]);
+}
+
+static int copy_term(vp_uniform *u, int node) {
+  return u->place[node] = vp_graph_import(&u->graph, u->tissue->graph, node, bind, u);
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion): the depth of a law is limited */
 static void copy_moduli(vp_uniform *u, const vp_law *law) {
   const int modulus = law->count == 0 ? vp_tissue_modulus(u->tissue, law) : -1;
   if (modulus >= 0)
-    u->place[modulus] = copy_term(u, (listed){modulus, "modulus of an element", NULL, -1});
+    u->moduli = vp_add(&u->graph, u->moduli, copy_term(u, modulus));
   for (size_t i = 0; i < law->count; i++)
     copy_moduli(u, law->parts[i]);
 }
@@ -100,6 +103,19 @@ static void differentiate(vp_uniform *u, int term) {
       if (u->inputs[kind][i] && (kind < VP_IN_X || kind > VP_IN_T))
         u->slopes[term][kind][i] =
             vp_graph_derivative(&u->graph, u->terms[term], u->inputs[kind][i]);
+}
+
+static void find_moving(vp_uniform *u) {
+  for (int i = 0; i < u->graph.count; i++)
+    u->moves[i] = moves_with(&u->graph, i, u->moves);
+  listed term;
+  for (int i = 0; !u->moving[0] && (term = list_term(u->tissue, i)).node >= 0; i++)
+    if (u->moves[u->place[term.node]])
+      (void)snprintf(u->moving, sizeof u->moving, "%.70s depends on %c",
+                     term_words(u->tissue, term).text, u->moves[u->place[term.node]]);
+  if (u->moves[u->moduli])
+    (void)snprintf(u->moving, sizeof u->moving, "a modulus of the law depends on %c",
+                   u->moves[u->moduli]);
 }
 
 vp_status vp_uniform_init(vp_uniform *u, const vp_model *model, vp_error *error) {
@@ -113,9 +129,9 @@ vp_status vp_uniform_init(vp_uniform *u, const vp_model *model, vp_error *error)
   for (int i = 0; (term = list_term(tissue, i)).node >= 0; i++) {
     if (term.node == VP_ZERO)
       continue;
-    u->place[term.node] = copy_term(u, term);
+    const int copy = copy_term(u, term.node);
     if (term.number >= 0) {
-      u->terms[term.number] = u->place[term.node];
+      u->terms[term.number] = copy;
       differentiate(u, term.number);
     }
   }
@@ -124,8 +140,10 @@ vp_status vp_uniform_init(vp_uniform *u, const vp_model *model, vp_error *error)
   u->values = vp_arena_take(&u->arena, (size_t)u->graph.count, sizeof *u->values);
   u->sizes = vp_arena_take(&u->arena, (size_t)u->graph.count, sizeof *u->sizes);
   u->is_sloped = vp_arena_take(&u->arena, (size_t)u->graph.count, sizeof *u->is_sloped);
+  u->moves = vp_arena_take(&u->arena, (size_t)u->graph.count, sizeof *u->moves);
   if (u->graph.failed || u->arena.failed)
     return vp_no_memory(error);
+  find_moving(u);
   for (int i = 0; i < VP_SLOPED_TERMS; i++)
     u->is_sloped[u->terms[i]] = true;
   vp_graph_mark(&u->graph, u->graph.count, u->is_sloped);
@@ -141,7 +159,7 @@ static double read_input(void *context, int kind, int index) {
   const vp_uniform *u = context;
   if (kind == VP_IN_FIELD || kind == VP_IN_MEAN)
     return u->state[index];
-  return kind >= VP_IN_X && kind <= VP_IN_T ? NAN : 0;
+  return 0;
 }
 
 /* The size of what was summed to make a node, which is the scale of its rounding error. */
@@ -161,8 +179,10 @@ static double size_of(const vp_uniform *u, int i) {
 void vp_uniform_move(vp_uniform *u, const double *state) {
   u->state = state;
   vp_graph_evaluate(&u->graph, u->graph.count, read_input, u, u->values);
-  for (int i = 0; i < u->graph.count; i++)
+  for (int i = 0; i < u->graph.count; i++) {
+    u->values[i] = u->moves[i] ? NAN : u->values[i];
     u->sizes[i] = size_of(u, i);
+  }
 }
 
 double vp_uniform_value(const vp_uniform *u, int term) {

@@ -17,6 +17,8 @@ typedef struct {
   int terms[VP_SLOPED_TERMS];
   int (*slopes)[VP_IN_STRESS + 1][VP_MAX_FIELDS]; /* by term */
   bool *is_sloped; /* for each node: whether it is a part of a term that has slopes */
+  char *moves;     /* for each node: x, y or t if it depends on that, and otherwise 0 */
+  int moduli;      /* the sum of those that vary */
   const double *state;
   double *values, *sizes;
   char moving[96]; /* says which term reads x, y or t; empty if none does */
@@ -27,7 +29,7 @@ typedef struct {
 vp_status vp_uniform_init(vp_uniform *uniform, const vp_model *model, vp_error *error);
 void vp_uniform_free(vp_uniform *uniform);
 
-/* Evaluates everything with the fields at these values. Place and time are NaN. */
+/* Evaluates everything with the fields at these values. What depends on place or time is NaN. */
 void vp_uniform_move(vp_uniform *uniform, const double *state);
 
 /* Any of the tissue's terms, by its node. */

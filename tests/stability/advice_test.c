@@ -51,13 +51,14 @@ static double seen_k(const vp_simulation_options *options, int axis, size_t m) {
 }
 
 static double fastest_of_all_modes(const vp_model *model, const vp_simulation_options *options) {
-  double fastest = 0;
+  double fastest = 0, k[1024];
+  size_t count = 0;
   for (size_t my = 0; my == 0 || my < options->cells[1]; my++)
-    for (size_t mx = 0; mx < options->cells[0]; mx++) {
-      double k = hypot(seen_k(options, 0, mx), seen_k(options, 1, my)), rate = 0;
-      EXPECT(vp_model_growth_rate(model, options->cells[1] ? 2 : 1, 1, &k, &rate, NULL) == VP_OK);
-      fastest = fmax(fastest, rate);
-    }
+    for (size_t mx = 0; mx < options->cells[0]; mx++)
+      k[count++] = hypot(seen_k(options, 0, mx), seen_k(options, 1, my));
+  EXPECT(vp_model_growth_rate(model, options->cells[1] ? 2 : 1, count, k, k, NULL) == VP_OK);
+  for (size_t i = 0; i < count; i++)
+    fastest = fmax(fastest, k[i]);
   return fastest;
 }
 

@@ -1,8 +1,10 @@
 -- A panel of growth rates against the wavenumber.
 local axis = require "viscopat.plot.axis"
 local check = require "viscopat.check"
+local core = require "viscopat.core.stability"
 local lines = require "viscopat.plot.lines"
 local rules = require "viscopat.plot.rules"
+local settings_of = require("viscopat.model.settings").of
 local text = require "viscopat.plot.text"
 
 local dispersion = {}
@@ -25,6 +27,20 @@ function dispersion.read(value, name)
   return check.list(check.is("model"))(value, name)
 end
 
+---How far to draw a model that has no band.
+---@param model table
+---@param dim integer
+---@return number k
+local function natural_reach(model, dim)
+  local settings = settings_of[model]
+  if not settings.fields then -- traction stiffens the matrix beyond 1/√β
+    return settings.beta > 0 and 2 / math.sqrt(settings.beta) or 10 * math.pi
+  end
+  local _, details = core.analyse(model, dim, true)
+  local k = details.summit.k
+  return 3 * (k > 0 and k < math.huge and k or details.scale)
+end
+
 ---Wavenumbers that reach past every band and pole, and include those of each narrow band.
 ---@param models table[]
 ---@param reports table[] their stability
@@ -37,13 +53,12 @@ local function wavenumbers(models, reports, options)
     for _, band in ipairs(report.bands) do
       table.move({ band[1], band[2], (band[1] + band[2]) / 2 }, 1, 3, #features + 1, features)
     end
-    local beta = models[i]:parameters().beta -- traction stiffens the matrix beyond 1/√β
-    natural = math.max(natural, beta > 0 and 2 / math.sqrt(beta) or 10 * math.pi)
+    natural = math.max(natural, natural_reach(models[i], options.dim))
   end
   local last = axis.widen({}, features, true)[2]
   local open = false
   for _, feature in ipairs(features) do open = open or feature == math.huge end
-  local lo, hi = 0, last and (open and 4 or 1.5) * last or natural
+  local lo, hi = 0, last and last > 0 and (open and 4 or 1.5) * last or natural
   if options.xrange then
     lo, hi = math.max(0, options.xrange[1] * math.pi), options.xrange[2] * math.pi
   end
@@ -108,9 +123,9 @@ end
 local function default_labels(models)
   local facts, labels, numbered, seen, distinct = {}, {}, {}, {}, true
   for i, model in ipairs(models) do
-    local parameters = model:parameters()
-    facts[i] = { [""] = parameters.law:network().name or "other law" } -- sorts first
-    for key, value in pairs(parameters) do
+    local law = settings_of[model].law
+    facts[i] = { [""] = not law and "no mechanics" or law:network().name or "other law" } -- first
+    for key, value in pairs(model:parameters()) do
       if type(value) == "number" then
         facts[i][key] = text.symbol(key) .. " = " .. text.number(value)
       end

@@ -72,6 +72,8 @@
 ---@field bands number[][] the intervals {lo, hi} of unstable wavenumbers
 ---@field poles number[] the wavenumbers at which the growth rate is unbounded
 ---@field passive boolean false if the law would create energy
+---@field state? table<string, number> of a tissue: the uniform state that all this is about
+---@field corner? boolean of a tissue: whether a term has a corner there
 ---@field modes? integer[] with `length`: the unstable modes along x, fastest first
 ---@field modes_2d? integer[][] with `length` in 2D: the unstable {mx, my}, fastest first
 ---@field truncated? boolean whether a band to infinite k holds yet more modes
@@ -93,9 +95,9 @@ function Model:parameters() end
 ---@return viscopat.Tissue
 function Model:tissue() end
 
----The uniform steady state that the terms lead to from (1, rho0).
----@return number n
----@return number rho
+---The uniform steady state that the sources lead to: a tissue's by field, and vp.model's n and rho.
+---@return table<string, number>|number state
+---@return number? rho
 function Model:steady_state() end
 
 ---A term and its derivatives. Numbers or arrays in, the same out.
@@ -113,7 +115,7 @@ function Model:term(name, n, rho) end
 ---@return number[]
 function Model:polynomial(k, options) end
 
----The roots of the dispersion polynomial, by falling real part.
+---The roots of the dispersion relation, by falling real part.
 ---@param k number the angular wavenumber
 ---@param options? viscopat.DimensionOptions
 ---@return { re: number, im: number }[]
