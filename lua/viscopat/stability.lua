@@ -149,18 +149,20 @@ end
 ---`lo` and `hi`, the value nearest to `lo`. Takes `make, lo, hi [, options]`, where `make(x)` is a
 ---model, or `model, name, lo, hi [, options]`.
 ---@param make viscopat.Model|fun(x: number): viscopat.Model
+---@param lo any
+---@param hi any
+---@param options any
 ---@param ... any
 ---@return number x
 ---@return number k the wavenumber that grows first
 ---@return number frequency its angular frequency; 0 unless the onset is oscillatory
-local function critical(make, ...)
-  local lo, hi, options = ...
+local function critical(make, lo, hi, options, ...)
   if check.kind(make) == "model" then
-    local model, name = make, ...
+    local model, name = make, lo
     if type(name) ~= "string" then
       check.reject(name, "vp.critical: what follows a model", "the name of a parameter")
     end
-    lo, hi, options = select(2, ...)
+    lo, hi, options = hi, options, ...
     make = function(x) return model:with{ [name] = x } end
   elseif type(make) ~= "function" then
     check.reject(make, "vp.critical: the first argument", "a model or a function")

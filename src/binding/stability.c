@@ -23,7 +23,7 @@ static const vp_dispersion *check_dispersion(lua_State *L) {
   const vp_model *model = vpl_check_model(L, 1);
   const int dim = check_dim(L);
   remembered *last = lua_touserdata(L, lua_upvalueindex(1));
-  if (!last->dispersion && !(last->dispersion = malloc(sizeof *last->dispersion)))
+  if (!last->dispersion && !(last->dispersion = calloc(1, sizeof *last->dispersion)))
     vpl_error(L, "out of memory");
   if (last->model != model || last->dispersion->linearised.dim != dim) {
     vp_model_free(last->model);

@@ -164,7 +164,7 @@ static bool finish(const vp_linearised *l, expansion sum, const factors *f,
 }
 
 bool vp_expand_compression(const vp_linearised *l, bool sparing, vp_branch *branch) {
-  if (l->n > MOST_FIELDS)
+  if (l->n < 1 || l->n > MOST_FIELDS)
     return false;
   factors f;
   find_factors(l, &f);

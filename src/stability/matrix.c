@@ -4,8 +4,8 @@
 #include <stddef.h>
 
 typedef struct {
-  vp_entry *at;
   long double largest; /* in the block, at the start */
+  vp_entry *at;
   int origin;
 } row;
 
@@ -28,8 +28,8 @@ static void exchange(row *a, row *b, int width) {
     b->at[j] = kept;
   }
   const row old = *a;
-  *a = (row){a->at, b->largest, b->origin};
-  *b = (row){b->at, old.largest, old.origin};
+  *a = (row){b->largest, a->at, b->origin};
+  *b = (row){old.largest, b->at, old.origin};
 }
 
 /* The doubt about a multiplier passes into what it subtracts. */
@@ -57,7 +57,7 @@ static void clear_column(row *rows, int n, int width, int pivot, int column) {
 int vp_eliminate(vp_entry *entries, int n, int width, int *origin) {
   row rows[VP_MATRIX_ROWS];
   for (int i = 0; i < n; i++) {
-    rows[i] = (row){entries + (ptrdiff_t)i * width, 0, i};
+    rows[i] = (row){0, entries + (ptrdiff_t)i * width, i};
     for (int j = 0; j < n; j++)
       if (fabsl(rows[i].at[j].value) > rows[i].largest)
         rows[i].largest = fabsl(rows[i].at[j].value);

@@ -11,7 +11,7 @@
 
 #include <string.h>
 
-enum { FLOW_STEPS = 4000, NEWTON_STEPS = 100, POLISHING_STEPS = 12, ORDER = 5 };
+enum { FLOW_STEPS = 2000, NEWTON_STEPS = 100, POLISHING_STEPS = 12, ORDER = 5 };
 
 static const double FLOW_TOLERANCE = 1e-7; /* of one step */
 static const double ROOT_TOLERANCE = 1e-10;
@@ -190,8 +190,10 @@ static bool is_negative(const flow *s, const point *p, double slack) {
   return false;
 }
 
-/* Takes a root to full precision, and one that tends to zero all the way. */
-static void polish(flow *s, point *p, double dt) {
+/* Takes a root to full precision, and one that tends to zero all the way. Returns whether it is a
+ * steady state: a faint density that was to make up for a source no longer does at zero, and one
+ * that grows from there was only passing by. */
+static bool polish(flow *s, point *p, double dt) {
   for (int i = 0; i < POLISHING_STEPS; i++) {
     linearise(s, p);
     point next = *p;
@@ -211,6 +213,15 @@ static void polish(flow *s, point *p, double dt) {
   }
   if (defect(s, &zeroed) <= ROOT_TOLERANCE)
     *p = zeroed;
+  flow strict = *s;
+  (void)evaluate(s, p);
+  for (int i = 0; i < s->n; i++) {
+    strict.peak[i] = p->y[i] == 0 ? 0 : s->peak[i];
+    if (!is_signed(s, i) && p->y[i] == 0 && s->peak[i] > 0 &&
+        vp_uniform_kinetics(s->uniform, i, i).value > 0)
+      return false;
+  }
+  return defect(&strict, p) <= ROOT_TOLERANCE && !is_negative(s, p, 0);
 }
 
 /* Whether a source that was far from any root has just rounded to zero, as 1 − tanh ρ does. */
@@ -218,9 +229,10 @@ static bool has_faded(const flow *s, point *before, point *p) {
   (void)evaluate(s, p);
   for (int i = 0; i < s->n; i++)
     if (before->f[i].value != 0 && p->f[i].value == 0 && reach(s, p, i) == 0) {
-      const double earlier = defect(s, before);
-      return isfinite(earlier) ? earlier > 1e-4
-                               : fabsl(before->f[i].value) < 1e-10 * before->f[i].size;
+      const long double last = fabsl(before->f[i].value);
+      if ((last < 1e-10 * before->f[i].size || last < 1e-250) && defect(s, before) > 1e-4)
+        return true;
+      (void)evaluate(s, p);
     }
   return false;
 }
@@ -249,10 +261,8 @@ static bool follow_flow(flow *s, point *p, point *mean) {
   for (int step = 1; step <= FLOW_STEPS && dt < FOR_EVER && dt > 1 / FOR_EVER; step++) {
     if (!evaluate(s, p) || is_negative(s, p, 1e-9))
       return false;
-    if (is_root(s, p)) {
-      polish(s, p, dt);
-      return !is_negative(s, p, 0);
-    }
+    if (is_root(s, p))
+      return polish(s, p, dt);
     linearise(s, p);
     point next;
     const double excess = advance(s, p, dt, &next);
@@ -294,11 +304,11 @@ static bool newton(flow *s, point *p) {
     note_peaks(s, p);
     if (!is_root(s, p))
       continue;
-    polish(s, p, FOR_EVER);
+    const bool is_steady = polish(s, p, FOR_EVER);
     for (int i = 0; i < s->n; i++)
       if (!is_signed(s, i) && start.y[i] > 0 && p->y[i] <= faint(s, i))
         return false;
-    return !is_negative(s, p, 0);
+    return is_steady;
   }
   return false;
 }

@@ -23,8 +23,8 @@ vp_words vp_state_words(const vp_tissue *tissue, const double *state) {
 
 /* A term of the tissue, under its key and the name of its field, if it has one. */
 typedef struct {
-  int node;
   const char *key, *field;
+  int node;
   int number; /* among the terms that have slopes, or -1 */
 } listed;
 
@@ -42,16 +42,16 @@ static vp_words term_words(const vp_tissue *tissue, listed term) {
 }
 
 vp_words vp_source_words(const vp_tissue *tissue, int field) {
-  return term_words(tissue, (listed){0, "source", tissue->fields[field].name, field});
+  return term_words(tissue, (listed){"source", tissue->fields[field].name, 0, field});
 }
 
 /* The terms one by one, with the active stress first, and then a node of -1. */
 static listed list_term(const vp_tissue *tissue, int i) {
-  const listed own[] = {{tissue->active_stress, "active_stress", NULL, VP_OF_ACTIVE_STRESS},
-                        {tissue->force[0], "force", NULL, VP_OF_FORCE},
-                        {tissue->force[1], "force", NULL, VP_OF_FORCE + 1},
-                        {tissue->tether, "tether", NULL, -1},
-                        {tissue->drag, "drag", NULL, -1}};
+  const listed own[] = {{"active_stress", NULL, tissue->active_stress, VP_OF_ACTIVE_STRESS},
+                        {"force", NULL, tissue->force[0], VP_OF_FORCE},
+                        {"force", NULL, tissue->force[1], VP_OF_FORCE + 1},
+                        {"tether", NULL, tissue->tether, -1},
+                        {"drag", NULL, tissue->drag, -1}};
   const int before = sizeof own / sizeof *own, each = 3 + 2 * tissue->field_count;
   if (i < before)
     return own[i];
@@ -59,13 +59,13 @@ static listed list_term(const vp_tissue *tissue, int i) {
   if (field >= tissue->field_count)
     return (listed){.node = -1};
   const vp_species *c = &tissue->fields[field];
-  const listed plain[] = {{c->source, "source", c->name, field},
-                          {c->diffusion, "diffusion", c->name, -1},
-                          {c->long_range_diffusion, "long_range_diffusion", c->name, -1}};
+  const listed plain[] = {{"source", c->name, c->source, field},
+                          {"diffusion", c->name, c->diffusion, -1},
+                          {"long_range_diffusion", c->name, c->long_range_diffusion, -1}};
   if (part < 3)
     return plain[part];
-  return part % 2 ? (listed){c->taxis[(part - 3) / 2], "taxis", c->name, -1}
-                  : (listed){c->long_range_taxis[(part - 3) / 2], "long_range_taxis", c->name, -1};
+  return part % 2 ? (listed){"taxis", c->name, c->taxis[(part - 3) / 2], -1}
+                  : (listed){"long_range_taxis", c->name, c->long_range_taxis[(part - 3) / 2], -1};
 }
 
 static int bind(void *context, int kind, int index) {
@@ -219,7 +219,7 @@ bool vp_uniform_has_corner(const vp_uniform *u) {
     const vp_node *node = &u->graph.nodes[i];
     if (u->is_sloped[i] &&
         (node->op == VP_OP_ABS || node->op == VP_OP_MIN || node->op == VP_OP_MAX) &&
-        fabs(u->values[node->a] - u->values[node->b]) <= 1e-9 * u->sizes[node->a])
+        fabs(u->values[node->a] - u->values[node->b]) <= 1e-6 * u->sizes[node->a])
       return true;
   }
   return false;

@@ -60,7 +60,9 @@ T.test("a narrow window is found wherever it lies, be it of growth or of decay",
   local plain = vp.model{ law = vp.viscous{}, lambda = 1 } -- unstable above tau = 0.4
   for _, middle in ipairs{ 0.004, 0.3217, 0.5, 0.995 } do
     for _, sign in ipairs{ 1, -1 } do
-      local function make(x) return plain:with{ tau = 0.4 + sign * (1e-8 - (x - middle) ^ 2) / 4 } end
+      local function make(x)
+        return plain:with{ tau = 0.4 + sign * (1e-8 - (x - middle) ^ 2) / 4 }
+      end
       for dim = 1, 2 do
         T.near(vp.critical(make, 0, 1, { dim = dim }), middle - 1e-4, 1e-9)
         T.near(vp.critical(make, 1, 0, { dim = dim }), middle + 1e-4, 1e-9)

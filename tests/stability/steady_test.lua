@@ -64,6 +64,36 @@ T.test("signed fields cross zero, and come to rest exactly on it", function()
   end
 end)
 
+T.test("a field that runs away as another dies out is no steady state", function()
+  expect({ fields = {
+    n = { uniform = 0.5, source = function(s) return s.n * (0.5 - s.rho) end },
+    rho = { source = function(s) return 1 - s.n * s.rho end },
+  } }, { n = 2, rho = 0.5 })
+end)
+
+T.test("a cycle that passes close to the empty state does not end there", function()
+  for _, rate in ipairs{ 0.01, 0.3, 1, 50 } do
+    for _, level in ipairs{ 1e-3, 0.02, 0.1 } do
+      expect({ fields = {
+        prey = { source = function(s) return s.prey * (level - s.hunter) end },
+        hunter = { source = function(s) return rate * s.hunter * (s.prey - 0.01) end },
+      } }, { prey = 0.01, hunter = level })
+    end
+  end
+end)
+
+T.test("growth that stops at a corner stops there", function()
+  for i = 1, 30 do
+    local most = 1 + i / 3
+    local tissue = vp.tissue{ fields = {
+      n = { source = function(s) return s.n * math.max(most - s.n, 0) end },
+      rho = { source = function(s) return i * (s.n - s.rho) end },
+    } }
+    T.near(tissue:steady_state().rho, most, 1e-6 * most)
+    T.equal(tissue:stability().corner, true)
+  end
+end)
+
 T.test("a chain of thirty fields fills from nothing", function()
   local fields, want = {}, {}
   for i = 1, 30 do

@@ -29,7 +29,9 @@ end
 -- Terms that read every input, and whose sources vanish at the levels `uniform`.
 local function random_tissue(count, sizes)
   local names, level, fields = {}, {}, {}
-  for i = 1, count do names[i], level[i] = "c" .. i, around(sizes and sizes[i % 3 + 1] or 1, 0.3) end
+  for i = 1, count do
+    names[i], level[i] = "c" .. i, around(sizes and sizes[i % 3 + 1] or 1, 0.3)
+  end
   local function mixture(size, chance, with_stress)
     local weight, curve, mean = {}, {}, {}
     for j = 1, count do
@@ -41,8 +43,8 @@ local function random_tissue(count, sizes)
     return function(s)
       local sum = strain * s.dilation + rate * s.dilation_rate
       for j, name in ipairs(names) do
-        sum = sum + weight[j] * math.log(s[name] / level[j]) + curve[j] * s.laplacian[name] / level[j]
-          + mean[j] * (s.mean[name] / level[j] - 1)
+        sum = sum + weight[j] * math.log(s[name] / level[j])
+          + curve[j] * s.laplacian[name] / level[j] + mean[j] * (s.mean[name] / level[j] - 1)
       end
       return with_stress and sum + stress * math.sin(s.stress) or sum
     end
@@ -90,7 +92,9 @@ local function residual(settings, names, modulus, dim, q, psi)
   local m = {}
   for column = 1, #names + 2 do
     local theta, stress = column == #names + 1 and 1 or 0, column == #names + 2 and 1 or 0
-    local function wave(name) return names[column] == name and settings.fields[name].uniform or 0 end
+    local function wave(name)
+      return names[column] == name and settings.fields[name].uniform or 0
+    end
     local function change(term)
       local function at(h)
         local s = { mean = {}, laplacian = {}, dilation = h * theta,
@@ -326,8 +330,8 @@ T.test("the scan finds a conserved sum's band from k = 0, in any units", functio
     end
     local D = length ^ 2 / time
     return vp.tissue{ fields = {
-      a = { uniform = 0.7 * level, diffusion = 0.01 * D, source = bind },
-      b = { uniform = 1.9 * level, diffusion = D, source = function(s) return -bind(s) end },
+      a = { uniform = 0.5 * level, diffusion = 0.01 * D, source = bind },
+      b = { uniform = 1.87 * level, diffusion = D, source = function(s) return -bind(s) end },
       c = follower and { diffusion = D, source = function(s) return (s.a - s.c) / time end },
     } }:stability()
   end
