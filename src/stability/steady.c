@@ -11,9 +11,11 @@
 
 #include <string.h>
 
-enum { FLOW_STEPS = 2000, NEWTON_STEPS = 100, POLISHING_STEPS = 12, ORDER = 5 };
+enum { FLOW_STEPS = 3000, FINE_STEPS = 2000, NEWTON_STEPS = 100, POLISHING_STEPS = 12, ORDER = 5 };
 
-static const double FLOW_TOLERANCE = 1e-7; /* of one step */
+/* Of one step. A flow that outlasts its fine steps is a long decay, a runaway or a cycle, and all
+ * that is left to find out is which. */
+static const double FINE = 1e-7, COARSE = 1e-4;
 static const double ROOT_TOLERANCE = 1e-10;
 
 /* Below this part of the most that it has been, the error of a field is absolute. A signed field
@@ -162,7 +164,7 @@ static double distance(const flow *s, const double *y, const double *z) {
   return worst;
 }
 
-/* Extrapolates from 1, 2, ... Euler steps. Returns the error over the tolerance. */
+/* Extrapolates from 1, 2, ... Euler steps. Returns the relative error. */
 static double advance(flow *s, const point *p, double dt, point *next) {
   double table[ORDER][VP_MAX_FIELDS] = {{0}};
   for (int row = 0; row < ORDER; row++) {
@@ -180,7 +182,7 @@ static double advance(flow *s, const point *p, double dt, point *next) {
     if (fabs(table[0][i] - table[1][i]) < 100 * DBL_EPSILON * p->f[i].size * response)
       table[1][i] = table[0][i];
   }
-  return evaluate(s, next) ? distance(s, table[0], table[1]) / FLOW_TOLERANCE : INFINITY;
+  return evaluate(s, next) ? distance(s, table[0], table[1]) : INFINITY;
 }
 
 static bool is_negative(const flow *s, const point *p, double slack) {
@@ -265,7 +267,7 @@ static bool follow_flow(flow *s, point *p, point *mean) {
       return polish(s, p, dt);
     linearise(s, p);
     point next;
-    const double excess = advance(s, p, dt, &next);
+    const double excess = advance(s, p, dt, &next) / (step > FINE_STEPS ? COARSE : FINE);
     if (excess <= 1) {
       if (has_faded(s, p, &next))
         return false;

@@ -82,6 +82,13 @@ T.test("a cycle that passes close to the empty state does not end there", functi
   end
 end)
 
+T.test("a slow decay with a fast follower is followed to its end, past a saddle", function()
+  expect({ fields = {
+    n = { source = function(s) return 1.75 * s.rho ^ 2 / (9.5 + s.rho ^ 2) - s.n end },
+    rho = { uniform = 0.8, source = function(s) return 0.017 * s.rho * (s.n - 0.22) end },
+  } }, { n = 0, rho = 0 })
+end)
+
 T.test("growth that stops at a corner stops there", function()
   for i = 1, 30 do
     local most = 1 + i / 3
