@@ -1,287 +1,167 @@
-/* Products with the Jacobian, and the elimination of the inner variables. */
 #include "scheme/jacobian.h"
 
+#include "base/error.h"
+#include "scheme/equations.h"
+
+#include <stdlib.h>
+
 typedef struct {
-  const vp_jacobian *jacobian;
-  const double *x, *r;
-  double *out;
-  int axis;
-  double *sums, unit;
-} operands;
+  vp_system *system;
+  const bool *varies;
+  vp_changes changes;
+} follower;
 
-VP_INLINE void find_traction(const operands *job, const vp_band *band, double *traction) {
-  const vp_system *system = job->jacobian->system;
-  const vp_axis x = system->axes[0], y = system->axes[1];
-  const double *n = job->x, *rho = n + vp_field_at(system, VP_RHO);
-  const double *by_n = job->jacobian->traction[0], *by_rho = job->jacobian->traction[1];
-  const double *by_laplacian = job->jacobian->traction[2];
-  const ptrdiff_t end = band->end;
-  VP_SIMD
-  for (ptrdiff_t i = band->begin; i < end; i++)
-    traction[i] =
-        by_n[i] * n[i] + by_rho[i] * rho[i] + by_laplacian[i] * vp_laplacian(&x, &y, rho, i);
+/* δy′ = cj δy. */
+static int change_of_input(void *context, int kind, int index) {
+  follower *self = context;
+  vp_system *system = self->system;
+  if (kind == VP_RATE)
+    return vp_mul(&system->formulas.graph, vp_knob(&system->formulas, VP_KNOB_CJ),
+                  vp_change(&self->changes, vp_array(system, VP_Y, index)));
+  const bool varies =
+      kind == VP_Y && index < system->visible.fields && (!self->varies || self->varies[index]);
+  return varies ? vp_array(system, VP_DELTA, index) : VP_ZERO;
 }
 
-/* Leaves δσc in the system's scratch field. */
-VP_KERNEL static void vary_traction(void *context, const vp_band *band) {
-  const operands *job = context;
-  const vp_system *system = job->jacobian->system;
-  find_traction(job, band, system->traction);
-  vp_grid_wrap(&system->grid, band, VP_CENTRED, system->traction);
-}
-
-/* What the forces along one axis depend on, and its changes. */
-typedef struct {
-  vp_axis x, y;
-  const double *rho, *u, *d_rho, *d_u, *d_w, *d_traction;
-  double s;
-} force_inputs;
-
-VP_INLINE force_inputs inputs_of(const operands *job, int axis) {
-  const vp_system *system = job->jacobian->system;
-  const ptrdiff_t rho = vp_field_at(system, VP_RHO), u = vp_component_at(system, 0, axis);
-  return (force_inputs){.x = system->axes[axis],
-                        .y = system->axes[1 - axis],
-                        .rho = job->jacobian->at + rho,
-                        .u = job->jacobian->at + u,
-                        .d_rho = job->x + rho,
-                        .d_u = job->x + u,
-                        .d_w = job->x + vp_component_at(system, 0, system->grid.dim - 1 - axis),
-                        .d_traction = system->traction,
-                        .s = system->p.s};
-}
-
-VP_INLINE double vary_moment(const force_inputs *in, ptrdiff_t i) {
-  return vp_at_u(&in->x, in->rho, i) * in->d_u[i] + vp_at_u(&in->x, in->d_rho, i) * in->u[i];
-}
-
-VP_INLINE double vary_g(const force_inputs *in, ptrdiff_t i) {
-  return in->s * vary_moment(in, i) - vp_slope_at_u(&in->x, in->d_traction, i);
-}
-
-VP_INLINE double vary_flux(const vp_flux_slopes *slopes, const vp_axis *x, const double *density,
-                           double velocity, ptrdiff_t i) {
-  return slopes->by_lower[i] * density[i] + slopes->by_upper[i] * density[i + x->step] +
-         slopes->by_velocity[i] * velocity;
-}
-
-VP_INLINE void apply_sources(const operands *job, const vp_band *band, int field) {
-  const vp_jacobian *jacobian = job->jacobian;
-  const vp_system *system = jacobian->system;
-  const double *own = job->x + vp_field_at(system, field), cj = jacobian->cj;
-  const double *n = job->x, *rho = n + vp_field_at(system, VP_RHO);
-  const double *by_n = jacobian->source[field][VP_N], *by_rho = jacobian->source[field][VP_RHO];
-  double *out = job->out + vp_field_at(system, field);
-  const ptrdiff_t end = band->end;
-  if (field == VP_RHO && !system->has_turnover) {
-    VP_SIMD
-    for (ptrdiff_t i = band->begin; i < end; i++)
-      out[i] = cj * own[i];
-  } else {
-    VP_SIMD
-    for (ptrdiff_t i = band->begin; i < end; i++)
-      out[i] = cj * own[i] - (by_n[i] * n[i] + by_rho[i] * rho[i]);
+void vp_jacobian_vary(vp_system *system, vp_variation variation, int count, vp_result *results) {
+  const vp_mechanics *m = &system->mechanics;
+  follower held = {
+      system, variation.varies, {&system->formulas, change_of_input, .context = &held}};
+  follower full = {
+      system, variation.varies, {&system->formulas, change_of_input, .context = &full}};
+  const bool solves = system->problem.purpose == VP_MOTION;
+  for (int k = 0; k < m->channel_count && solves; k++) {
+    if (variation.stress)
+      vp_changes_set(&full.changes, m->stress, variation.stress);
+    (system->is_network ? vp_solve_network : vp_solve_chain)(
+        system, &m->channels[k], variation.with_right, &held.changes, &full.changes);
   }
+  if (variation.stress)
+    vp_changes_set(&full.changes, m->stress, variation.stress);
+  for (int i = 0; i < count; i++)
+    results[i].node = vp_change(&full.changes, results[i].node);
+  vp_changes_free(&held.changes);
+  vp_changes_free(&full.changes);
 }
 
-VP_INLINE void add_fluxes(const operands *job, const vp_band *band, int axis) {
-  const vp_jacobian *jacobian = job->jacobian;
-  const vp_system *system = jacobian->system;
-  const vp_axis x = system->axes[axis];
-  const vp_flux_slopes of_n = jacobian->flux[VP_N][axis], of_rho = jacobian->flux[VP_RHO][axis];
-  const double *n = job->x, *rho = n + vp_field_at(system, VP_RHO);
-  const double *u = job->x + vp_component_at(system, 0, axis);
-  const double cj = jacobian->cj, alpha = system->p.alpha;
-  double *out_n = job->out, *out_rho = out_n + vp_field_at(system, VP_RHO);
-  const ptrdiff_t end = band->end;
-  VP_SIMD
-  for (ptrdiff_t i = band->begin; i < end; i++) {
-    const ptrdiff_t below = i - x.step;
-    const double v = cj * vp_at_face(&x, u, i), v_below = cj * vp_at_face(&x, u, below);
-    const double drift = v + alpha * vp_slope_at_face(&x, rho, i);
-    const double drift_below = v_below + alpha * vp_slope_at_face(&x, rho, below);
-    out_n[i] += x.per_cell *
-                (vary_flux(&of_n, &x, n, drift, i) - vary_flux(&of_n, &x, n, drift_below, below));
-    out_rho[i] += x.per_cell *
-                  (vary_flux(&of_rho, &x, rho, v, i) - vary_flux(&of_rho, &x, rho, v_below, below));
+int vp_jacobian_rows(const vp_system *system, bool with_moments, vp_result *results) {
+  int count = 0;
+  for (const vp_unknown *u = system->unknowns; count < system->visible.fields; count++, u++)
+    results[count] = (vp_result){u->equation, VP_TO_VECTOR, .index = count, .place = u->place};
+  for (int m = 0; with_moments && m < system->mechanics.mode_count; m++)
+    results[count++] = (vp_result){system->mechanics.modes[m].moment, VP_TO_NUMBER, .index = m};
+  return count;
+}
+
+vp_program *vp_jacobian_compile(vp_jacobian *jacobian, int count, vp_result *results) {
+  vp_formulas *f = &jacobian->system->formulas;
+  const int kept = jacobian->keep.count;
+  vp_collect(f, count, results);
+  vp_program *program = vp_program_compile(f, count, results, &jacobian->keep);
+  if (!program || !jacobian->prepare || jacobian->keep.count == kept)
+    return program;
+  vp_program *prepare = vp_program_compile(f, jacobian->keep.count, jacobian->keep.results, NULL);
+  vp_program_free(prepare ? jacobian->prepare : program);
+  jacobian->prepare = prepare ? prepare : jacobian->prepare;
+  return prepare ? program : NULL;
+}
+
+/* A sum is left out: the direct solver treats it apart. */
+static bool find_reach(vp_jacobian *jacobian, int count, const vp_result *results) {
+  vp_formulas *f = &jacobian->system->formulas;
+  int(*halves)[2] =
+      calloc((size_t)f->graph.count, sizeof *halves); /* 1 + the reach along each axis */
+  if (!halves)
+    return false;
+  for (int i = 0; i < count; i++)
+    halves[results[i].node][0] = halves[results[i].node][1] = 1;
+  for (int i = f->graph.count - 1; i >= 0; i--) {
+    const vp_node n = f->graph.nodes[i];
+    const vp_operator op = vp_operator_of(n.op == VP_OP_LINEAR ? n.b : 0);
+    for (int axis = 0; axis < 2 && halves[i][0] && !vp_operator_reduces(op); axis++) {
+      const int far =
+          halves[i][axis] + (n.op == VP_OP_LINEAR && op.axis == axis ? vp_operator_reach(op) : 0);
+      for (int k = 0; k < vp_op_operands(n.op); k++)
+        if (halves[k ? n.b : n.a][axis] < far)
+          halves[k ? n.b : n.a][axis] = far;
+      if (n.op == VP_OP_INPUT && n.a == VP_DELTA && jacobian->reach[n.b] < far / 2)
+        jacobian->reach[n.b] = far / 2;
+    }
   }
+  free(halves);
+  return true;
 }
 
-VP_INLINE void apply_balance(const operands *job, const vp_band *band, int axis) {
-  const force_inputs in = inputs_of(job, axis);
-  const vp_blend moduli = job->jacobian->response.sum;
-  double *out = job->out + vp_component_at(job->jacobian->system, 0, axis);
-  const ptrdiff_t end = band->end;
-  VP_SIMD
-  for (ptrdiff_t i = band->begin; i < end; i++) {
-    vp_strain strain = vp_strain_at(&in.x, &in.y, in.d_u, in.d_w, i);
-    out[i] = vary_g(&in, i) - (moduli.b * strain.div_strain + moduli.c * strain.grad_dilation);
-  }
+static bool compile_elimination(vp_jacobian *jacobian) {
+  vp_system *system = jacobian->system;
+  const int visible = system->visible.fields, inner = system->whole.fields - visible;
+  const bool none[VP_MAX_FIELDS + 2] = {false};
+  vp_result results[VP_MAX_UNKNOWNS];
+  (void)vp_jacobian_rows(system, false, results);
+  vp_jacobian_vary(system, (vp_variation){none, true, 0}, visible, results);
+  for (int i = 0; i < visible; i++)
+    results[i].node =
+        vp_sub(&system->formulas.graph, vp_array(system, VP_TARGET, i), results[i].node);
+  jacobian->reduce = vp_jacobian_compile(jacobian, visible, results);
+  for (int i = 0; i < inner; i++)
+    results[i] = (vp_result){vp_array(system, VP_Y, visible + i), VP_TO_VECTOR,
+                             .index = visible + i, .place = system->unknowns[visible + i].place};
+  vp_jacobian_vary(system, (vp_variation){.with_right = true}, inner, results);
+  jacobian->recover = vp_jacobian_compile(jacobian, inner, results);
+  return jacobian->reduce && jacobian->recover;
 }
 
-VP_KERNEL static void apply_band(void *context, const vp_band *band) {
-  const operands *job = context;
-  const vp_system *system = job->jacobian->system;
-  apply_sources(job, band, VP_N);
-  apply_sources(job, band, VP_RHO);
-  for (int axis = 0; axis < system->grid.dim; axis++) {
-    add_fluxes(job, band, axis);
-    apply_balance(job, band, axis);
-  }
-  for (int field = 0; field < system->visible.fields; field++)
-    vp_grid_wrap(&system->grid, band, vp_field_normal(system, field),
-                 job->out + vp_field_at(system, field));
+vp_status vp_jacobian_init(vp_jacobian *jacobian, vp_system *system, vp_error *error) {
+  *jacobian = (vp_jacobian){.system = system};
+  vp_result results[VP_MAX_FIELDS + 2 + VP_MAX_MODES];
+  const int visible = system->visible.fields, count = vp_jacobian_rows(system, true, results);
+  vp_jacobian_vary(system, (vp_variation){0}, count, results);
+  jacobian->apply = vp_jacobian_compile(jacobian, visible, results);
+  jacobian->moments = vp_jacobian_compile(jacobian, count - visible, results + visible);
+  if (jacobian->apply && jacobian->moments && find_reach(jacobian, visible, results) &&
+      compile_elimination(jacobian))
+    jacobian->prepare =
+        vp_program_compile(&system->formulas, jacobian->keep.count, jacobian->keep.results, NULL);
+  return jacobian->prepare ? VP_OK : vp_no_memory(error);
 }
 
-void vp_jacobian_apply(const vp_jacobian *jacobian, const double *x, double *out) {
-  operands job = {.jacobian = jacobian, .x = x, .out = out};
-  vp_grid_each(&jacobian->system->grid, vary_traction, &job);
-  vp_grid_each(&jacobian->system->grid, apply_band, &job);
+void vp_jacobian_free(vp_jacobian *jacobian) {
+  vp_program_free(jacobian->prepare);
+  vp_program_free(jacobian->apply);
+  vp_program_free(jacobian->moments);
+  vp_program_free(jacobian->reduce);
+  vp_program_free(jacobian->recover);
+  vp_keep_free(&jacobian->keep);
 }
 
-VP_INLINE void apply_mixed_balance(const operands *job, const vp_band *band, int axis) {
-  const vp_system *system = job->jacobian->system;
-  const force_inputs in = inputs_of(job, axis);
-  const double *pressure = job->x + vp_pressure_at(system), unit = job->unit;
-  const double shear = job->jacobian->response.sum.b / 2;
-  double *out = job->out + vp_component_at(system, 0, axis);
-  const ptrdiff_t end = band->end;
-  VP_SIMD
-  for (ptrdiff_t i = band->begin; i < end; i++)
-    out[i] = in.s * vary_moment(&in, i) - shear * vp_laplacian(&in.x, &in.y, in.d_u, i) -
-             unit * vp_slope_at_face(&in.x, pressure, i);
+void vp_jacobian_aim(vp_jacobian *jacobian, vp_state at, double cj) {
+  vp_system *system = jacobian->system;
+  jacobian->at = at;
+  jacobian->cj = system->formulas.knobs[VP_KNOB_CJ] = cj;
+  if (system->axes > 0 && !system->is_network)
+    vp_chain_set_knobs(system, cj);
 }
 
-VP_INLINE void apply_pressure(const operands *job, const vp_band *band) {
-  const vp_system *system = job->jacobian->system;
-  const force_inputs in = inputs_of(job, 0);
-  const double *pressure = job->x + vp_pressure_at(system), unit = job->unit;
-  const double bulk = job->jacobian->response.sum.b / 2 + job->jacobian->response.sum.c;
-  double *out = job->out + vp_pressure_at(system);
-  find_traction(job, band, out);
-  const ptrdiff_t end = band->end;
-  VP_SIMD
-  for (ptrdiff_t i = band->begin; i < end; i++)
-    out[i] = unit * pressure[i] - out[i] -
-             bulk * (vp_slope_at_face(&in.x, in.d_u, i - in.x.step) +
-                     vp_slope_at_face(&in.y, in.d_w, i - in.y.step));
+void vp_jacobian_update(const vp_jacobian *jacobian) {
+  const vp_run run = vp_run_at(jacobian->at);
+  vp_program_run(jacobian->prepare, &run);
 }
 
-VP_KERNEL static void apply_mixed_band(void *context, const vp_band *band) {
-  const operands *job = context;
-  apply_sources(job, band, VP_N);
-  apply_sources(job, band, VP_RHO);
-  for (int axis = 0; axis < job->jacobian->system->grid.dim; axis++) {
-    add_fluxes(job, band, axis);
-    apply_mixed_balance(job, band, axis);
-  }
-  apply_pressure(job, band);
+void vp_jacobian_apply(const vp_jacobian *jacobian, const double *x, double *out,
+                       const double *imposed, double *found) {
+  vp_program_run(jacobian->apply,
+                 &(vp_run){{[VP_DELTA] = x}, out, .imposed = imposed, .found = found});
 }
 
-void vp_jacobian_apply_mixed(const vp_jacobian *jacobian, double unit, const double *x,
-                             double *out) {
-  operands job = {.jacobian = jacobian, .x = x, .out = out, .unit = unit};
-  vp_grid_each(&jacobian->system->grid, apply_mixed_band, &job);
+void vp_jacobian_moments(const vp_jacobian *jacobian, const double *x, double *moments) {
+  vp_program_run(jacobian->moments, &(vp_run){{[VP_DELTA] = x}, .numbers = moments});
 }
 
-VP_KERNEL static void sum_moment(void *context, const vp_band *band) {
-  const operands *job = context;
-  const force_inputs in = inputs_of(job, job->axis);
-  double *out = job->out;
-  const ptrdiff_t end = band->end;
-  VP_SIMD
-  for (ptrdiff_t i = band->begin; i < end; i++)
-    out[i] = vary_moment(&in, i);
-  job->sums[band->index] = vp_band_sum(&job->jacobian->system->grid, band, out);
-}
-
-double vp_jacobian_moment(const vp_jacobian *jacobian, const double *x, int axis) {
-  const vp_system *system = jacobian->system;
-  double sums[VP_MAX_BANDS];
-  operands job = {
-      .jacobian = jacobian, .x = x, .out = system->traction, .axis = axis, .sums = sums};
-  vp_grid_each(&system->grid, sum_moment, &job);
-  return vp_bands_mean(&system->grid, sums);
-}
-
-/* Every difference sums to zero along a periodic axis, so the mean of the reduced balance is
- * s δmean(ρu) + δmultiplier. That gives the multiplier's change before anything is solved. */
 void vp_jacobian_reduce(const vp_jacobian *jacobian, const double *r, double *delta) {
-  const vp_system *system = jacobian->system;
-  const vp_grid *grid = &system->grid;
-  const int order = system->material.order;
-  const double *rows[VP_MAX_ORDER + 1];
-  for (int k = 0; k <= order; k++)
-    rows[k] = r + vp_component_at(system, k, 0);
-  vp_vector_scale(&(vp_space){grid, VP_U, 0}, 1, r, delta);
-  vp_vector_combine(&(vp_space){grid, grid->dim, 0}, order + 1, jacobian->response.weight, rows,
-                    delta + vp_component_at(system, 0, 0));
-  for (int axis = 0; axis < 2; axis++) {
-    const ptrdiff_t multiplier = vp_multipliers_at(system) + axis;
-    delta[multiplier] = 0;
-    if (axis < grid->dim && !grid->wall[axis]) {
-      double *balance = delta + vp_component_at(system, 0, axis);
-      delta[multiplier] = vp_field_mean(grid, balance) - system->p.s * r[multiplier];
-      vp_field_shift(grid, -delta[multiplier], balance);
-    }
-  }
-}
-
-/* Row k reads cj lagₖ δzₖ₊₁ − δzₖ + δHₖ = rₖ. Working towards the pivot from both ends, each step
- * shrinks the errors of the one before. */
-VP_INLINE void recover_rows(const operands *job, int axis, const vp_forces *forces) {
-  const vp_system *system = job->jacobian->system;
-  const vp_material *material = &system->material;
-  const int pivot = job->jacobian->response.pivot;
-  const ptrdiff_t count = forces->count, next = system->grid.dim * system->grid.size;
-  const ptrdiff_t first = vp_component_at(system, 0, axis) + forces->begin;
-  for (int k = material->order; k > pivot; k--) {
-    double *z = job->out + first + k * next;
-    const double *r = job->r + first + k * next, *above = k < material->order ? z + next : r;
-    const double gain = job->jacobian->cj * material->lag[k];
-    const vp_blend row = material->row[k];
-    VP_SIMD
-    for (ptrdiff_t j = 0; j < count; j++)
-      z[j] = gain * above[j] + (vp_forces_blend(forces, row, j) - r[j]);
-  }
-  for (int k = 0; k < pivot; k++) {
-    double *z = job->out + first + k * next, *above = z + next;
-    const double *r = job->r + first + k * next;
-    const double gain = 1 / (job->jacobian->cj * material->lag[k]), has_z = k > 0;
-    const vp_blend row = material->row[k];
-    VP_SIMD
-    for (ptrdiff_t j = 0; j < count; j++)
-      above[j] = gain * (has_z * z[j] - (vp_forces_blend(forces, row, j) - r[j]));
-  }
-}
-
-VP_KERNEL static void recover_band(void *context, const vp_band *band) {
-  const operands *job = context;
-  const vp_system *system = job->jacobian->system;
-  for (int axis = 0; axis < system->grid.dim; axis++) {
-    const force_inputs in = inputs_of(job, axis);
-    const double multiplier = job->x[vp_multipliers_at(system) + axis];
-    vp_forces forces;
-    for (forces.count = 0; vp_forces_next(&forces, band);) {
-      const ptrdiff_t begin = forces.begin, count = forces.count;
-      VP_SIMD
-      for (ptrdiff_t j = 0; j < count; j++) {
-        vp_strain strain = vp_strain_at(&in.x, &in.y, in.d_u, in.d_w, begin + j);
-        forces.g[j] = vary_g(&in, begin + j) + multiplier;
-        forces.div_strain[j] = strain.div_strain;
-        forces.grad_dilation[j] = strain.grad_dilation;
-      }
-      recover_rows(job, axis, &forces);
-    }
-    for (int k = 1; k <= system->material.order; k++)
-      vp_grid_wrap(&system->grid, band, axis, job->out + vp_component_at(system, k, axis));
-  }
+  vp_program_run(jacobian->reduce, &(vp_run){{[VP_TARGET] = r}, .vector = delta});
 }
 
 void vp_jacobian_recover(const vp_jacobian *jacobian, const double *r, double *delta) {
-  operands job = {.jacobian = jacobian, .x = delta, .r = r, .out = delta};
-  if (jacobian->system->material.order == 0)
-    return;
-  vp_grid_each(&jacobian->system->grid, vary_traction, &job);
-  vp_grid_each(&jacobian->system->grid, recover_band, &job);
+  vp_program_run(jacobian->recover,
+                 &(vp_run){{[VP_DELTA] = delta, [VP_TARGET] = r}, .vector = delta});
 }

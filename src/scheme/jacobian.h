@@ -1,62 +1,61 @@
-/* The exact Jacobian ∂F/∂y + cj ∂F/∂y′, with the inner variables and multipliers eliminated.
+/* The exact Jacobian ∂F/∂y + cj ∂F/∂y′, from the system's formulas by the chain rule.
  *
- * What is left acts on δn, δρ and δu alone, and has the same shape for every law:
- *
- *   cj δn + div δ(flux of n) − δproliferation
- *   cj δρ + div δ(flux of ρ) − δturnover
- *   δg − b div δε − c ∇δθ,   with b and c of the material's response
- *
- * On a periodic axis δmean(ρu) is given as well. The last equation implies that when s > 0. */
+ * The material's inner variables are eliminated, point by point. What is left acts on the changes
+ * of the fields and of u alone, and has the same shape for every law. */
 #ifndef VP_SCHEME_JACOBIAN_H
 #define VP_SCHEME_JACOBIAN_H
 
 #include "scheme/system.h"
 
-/* The derivatives of a flux on the faces, as in vp_flux. */
-typedef struct {
-  double *by_lower, *by_upper, *by_velocity;
-} vp_flux_slopes;
-
 typedef struct {
   vp_system *system;
   double cj;
-  vp_response response;
-  double *at;                /* n, ρ and u where it was taken */
-  vp_flux_slopes flux[2][2]; /* of n and ρ, along each axis */
-  double *source[2][2];      /* proliferation and turnover, by n and ρ */
-  double *traction[3];       /* σc by n, ρ and Δρ */
-  vp_arena arena;
+  vp_state at;                  /* where it was taken; the vectors are the caller's */
+  int reach[VP_MAX_FIELDS + 2]; /* how many cells away a change of each unknown is felt */
+  vp_keep keep;
+  vp_program *prepare, *apply, *moments, *reduce, *recover;
 } vp_jacobian;
 
 /* Free it after a failure too. */
 vp_status vp_jacobian_init(vp_jacobian *jacobian, vp_system *system, vp_error *error);
 void vp_jacobian_free(vp_jacobian *jacobian);
 
-void vp_jacobian_update(vp_jacobian *jacobian, const double *y, const double *yp, double cj);
+/* Says where it is to be taken, at the time that the system's knob holds; and takes it there. A
+ * linear solver may turn knobs of its own between the two. */
+void vp_jacobian_aim(vp_jacobian *jacobian, vp_state at, double cj);
+void vp_jacobian_update(const vp_jacobian *jacobian);
 
-/* Cuts n and ρ off from u and from each other, so that a solve can move u alone. */
-void vp_jacobian_freeze(vp_jacobian *jacobian);
+/* out = J x, for the visible space. `imposed` and `found` are as in vp_run. */
+void vp_jacobian_apply(const vp_jacobian *jacobian, const double *x, double *out,
+                       const double *imposed, double *found);
 
-/* out = J x. Both are of the system's visible space. */
-void vp_jacobian_apply(const vp_jacobian *jacobian, const double *x, double *out);
-
-/* The fitted scheme's Jacobian in mixed form. With G = b/2 and K = b/2 + c, the pressure
- * p = K div δu + δσc is one more field, in the given unit, and its definition one more row. The
- * balance is then s δ(ρu) − GΔδu − ∇p. The ghosts of `out` are not set. */
-void vp_jacobian_apply_mixed(const vp_jacobian *jacobian, double unit, const double *x,
-                             double *out);
-
-static inline ptrdiff_t vp_pressure_at(const vp_system *system) {
-  return vp_field_at(system, system->visible.fields);
-}
-
-/* δmean(ρu) along an axis. */
-double vp_jacobian_moment(const vp_jacobian *jacobian, const double *x, int axis);
+/* The changes of the rigid modes' moments. */
+void vp_jacobian_moments(const vp_jacobian *jacobian, const double *x, double *moments);
 
 /* To solve for the whole δy, given the right-hand side r: reduce puts the reduced right-hand side
- * in the visible part of `delta`; a linear solver replaces that by its solution, with δmean(ρu)
- * equal to r's last entries; and recover fills in the rest. */
+ * in the visible part of `delta`; a linear solver replaces that by its solution; and recover fills
+ * in the rest. */
 void vp_jacobian_reduce(const vp_jacobian *jacobian, const double *r, double *delta);
 void vp_jacobian_recover(const vp_jacobian *jacobian, const double *r, double *delta);
+
+/* ---- For linear solvers that need programs of their own ---- */
+
+/* Which changes to follow. */
+typedef struct {
+  const bool *varies; /* by visible unknown; NULL for all */
+  bool with_right;    /* the inner variables' equations have VP_TARGET as their right sides */
+  int stress;         /* if not 0, this stands for the change of the mean normal stress */
+} vp_variation;
+
+/* Replaces each result's node by its change, as a formula in VP_DELTA. */
+void vp_jacobian_vary(vp_system *system, vp_variation variation, int count, vp_result *results);
+
+/* Compiles formulas in δ, whose coefficients later updates keep current. NULL if memory runs out.
+ */
+vp_program *vp_jacobian_compile(vp_jacobian *jacobian, int count, vp_result *results);
+
+/* The results that give the visible equations, and after them, if asked, the moments. Returns how
+ * many there are. */
+int vp_jacobian_rows(const vp_system *system, bool with_moments, vp_result *results);
 
 #endif

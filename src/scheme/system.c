@@ -1,71 +1,148 @@
-#include "scheme/system.h"
-
 #include "base/error.h"
+#include "scheme/equations.h"
 
-static void lay_out(vp_system *system, const vp_simulation_options *settings, vp_team *team) {
+#include <math.h>
+#include <stdlib.h>
+
+static void lay_out(vp_system *system) {
+  const vp_simulation_options *settings = system->problem.settings;
   vp_grid *grid = &system->grid;
-  *grid = (vp_grid){.dim = settings->cells[1] > 0 ? 2 : 1, .cells = {1, 1}, .team = team};
+  *grid = (vp_grid){.dim = settings->cells[1] > 0 ? 2 : 1,
+                    .cells = {1, 1},
+                    .team = system->problem.team,
+                    .threads = system->problem.team ? settings->threads : 1};
   for (int axis = 0; axis < grid->dim; axis++) {
     grid->cells[axis] = (ptrdiff_t)settings->cells[axis];
     grid->spacing[axis] = settings->length[axis] / (double)settings->cells[axis];
     grid->wall[axis] = settings->boundary[axis] == VP_WALL;
+    for (int upper = 0; upper < 2; upper++) {
+      const vp_edge *edge = &settings->edges[2 * axis + upper];
+      grid->moves[axis][upper] = edge->matrix == VP_EDGE_FREE || edge->displacement;
+    }
   }
   vp_grid_lay_out(grid);
-  for (int axis = 0; axis < grid->dim; axis++) {
-    ptrdiff_t step = grid->step[axis];
-    double per_cell = 1 / grid->spacing[axis];
-    system->axes[axis] = system->staggered ? (vp_axis){step, step, 0, per_cell, per_cell}
-                                           : (vp_axis){step, 0, step, per_cell, per_cell / 2};
-  }
+  system->space = settings->geometry == VP_SPHERE ? 3
+                  : settings->geometry == VP_DISC ? 2
+                                                  : grid->dim;
 }
 
-vp_status vp_system_init(vp_system *system, const vp_model *model,
-                         const vp_simulation_options *settings, vp_team *team, vp_error *error) {
-  *system = (vp_system){.model = model,
-                        .p = *vp_model_parameters(model),
-                        .staggered = settings->scheme == VP_FITTED,
-                        .has_turnover = vp_model_term_text(model, VP_TURNOVER) != NULL};
-  system->has_proliferation = system->p.r != 0 || vp_model_term_text(model, VP_PROLIFERATION);
-  lay_out(system, settings, team);
-  const int dim = system->grid.dim;
-  vp_coefficients law;
-  VP_TRY(vp_model_coefficients(model, dim, &law, error));
-  vp_material_init(&system->material, &law, dim);
-  system->whole = (vp_space){&system->grid, VP_U + dim * (system->material.order + 1), 2};
-  system->visible = (vp_space){&system->grid, VP_U + dim, 0};
+int vp_add_unknown(vp_system *system, vp_place place) {
+  if (system->count == VP_MAX_UNKNOWNS)
+    vp_refuse(system, "the law has too many inner variables");
+  else
+    system->unknowns[system->count++].place = place;
+  return system->count - 1;
+}
 
-  const size_t size = (size_t)system->grid.size;
-  system->traction = vp_arena_take(&system->arena, size, sizeof(double));
-  for (int field = VP_N; field <= VP_RHO; field++)
-    for (int axis = 0; axis < dim; axis++)
-      system->flux[field][axis] = vp_arena_take(&system->arena, size, sizeof(double));
-  return system->arena.failed ? vp_no_memory(error) : VP_OK;
+static vp_status write_equations(vp_system *system, vp_error *error) {
+  vp_formulas *f = &system->formulas;
+  const bool moves = system->problem.purpose == VP_MOTION;
+  vp_formulas_init(f, &system->grid, system->problem.order);
+  if (f->graph.failed)
+    return vp_no_memory(error);
+  f->knob_count = VP_OWN_KNOBS;
+  f->knobs[VP_KNOB_ONSET] = 1;
+  system->count = system->fields = moves ? system->tissue->field_count : 0;
+  vp_write_domain(system);
+  if (system->tissue->law)
+    vp_write_mechanics(system);
+  if (moves)
+    vp_write_transport(system);
+  if (system->refusal.status != VP_OK)
+    return vp_fail(error, system->refusal.status, "%s", system->refusal.message);
+  const int visible = system->fields + system->axes, weighed = system->fields + (system->axes > 0);
+  system->visible = (vp_space){&system->grid, visible, weighed};
+  system->whole = (vp_space){&system->grid, moves ? system->count : visible, weighed};
+
+  vp_result results[VP_MAX_UNKNOWNS + VP_MAX_MODES];
+  int count = 0;
+  for (const vp_unknown *u = system->unknowns; count < system->whole.fields; count++, u++)
+    results[count] = (vp_result){u->equation, VP_TO_VECTOR, .index = count, .place = u->place};
+  for (int m = 0; m < system->mechanics.mode_count; m++)
+    results[count++] = (vp_result){system->mechanics.modes[m].moment, VP_TO_NUMBER, .index = m};
+  system->residual = vp_program_compile(f, count, results, NULL);
+  return system->residual ? VP_OK : vp_no_memory(error);
+}
+
+vp_status vp_system_create(const vp_problem *problem, vp_system **system, vp_error *error) {
+  vp_system *made = *system = calloc(1, sizeof *made);
+  if (!made)
+    return vp_no_memory(error);
+  made->problem = *problem;
+  made->tissue = vp_model_tissue(problem->model);
+  lay_out(made);
+  const vp_status status = write_equations(made, error);
+  if (status != VP_OK) {
+    vp_system_free(made);
+    *system = NULL;
+  }
+  return status;
 }
 
 void vp_system_free(vp_system *system) {
-  vp_arena_free(&system->arena);
+  if (!system)
+    return;
+  vp_program_free(system->residual);
+  vp_formulas_free(&system->formulas);
+  free(system);
+}
+
+void vp_system_residual(vp_system *system, vp_state state, double *residual, double *moments) {
+  vp_run run = vp_run_at(state);
+  run.vector = residual;
+  run.numbers = moments;
+  vp_program_run(system->residual, &run);
+}
+
+bool vp_system_array(vp_system *system, vp_state state, int node, vp_place place, double *array) {
+  vp_run run = vp_run_at(state);
+  run.vector = array;
+  return vp_program_once(&system->formulas, 1, &(vp_result){node, VP_TO_VECTOR, .place = place},
+                         &run);
+}
+
+double vp_system_number(vp_system *system, vp_state state, int node) {
+  double number = NAN;
+  vp_run run = vp_run_at(state);
+  run.numbers = &number;
+  (void)vp_program_once(&system->formulas, 1, &(vp_result){node, .kind = VP_TO_NUMBER}, &run);
+  return number;
+}
+
+/* A state in forces is packed as files of format 1 have it: the inner variables by order and then
+ * by axis, and last a number for each periodic axis, which is not used. */
+static int packed_unknown(const vp_system *system, int position) {
+  const int inner = position - system->visible.fields;
+  if (!system->problem.in_forces || inner < 0)
+    return position;
+  return system->mechanics.channels[inner % system->axes].first + inner / system->axes;
+}
+
+static size_t spare_numbers(const vp_system *system) {
+  return system->problem.in_forces ? (size_t)system->mechanics.mode_count : 0;
 }
 
 size_t vp_system_packed_size(const vp_system *system) {
-  size_t size = (size_t)(system->whole.fields * vp_grid_count(&system->grid));
-  for (int axis = 0; axis < system->grid.dim; axis++)
-    size += !system->grid.wall[axis];
+  size_t size = spare_numbers(system);
+  for (int i = 0; i < system->whole.fields; i++)
+    size += vp_grid_store(&system->grid, system->unknowns[i].place, NULL, NULL);
   return size;
 }
 
 void vp_system_pack(const vp_system *system, const double *y, double *packed) {
-  const vp_grid *grid = &system->grid;
-  for (int field = 0; field < system->whole.fields; field++, packed += vp_grid_count(grid))
-    vp_grid_store(grid, y + vp_field_at(system, field), packed);
-  for (int axis = 0; axis < grid->dim; axis++)
-    if (!grid->wall[axis])
-      *packed++ = y[vp_multipliers_at(system) + axis];
+  for (int position = 0; position < system->whole.fields; position++) {
+    const int i = packed_unknown(system, position);
+    packed +=
+        vp_grid_store(&system->grid, system->unknowns[i].place, y + vp_array_at(system, i), packed);
+  }
+  for (size_t i = 0; i < spare_numbers(system); i++)
+    packed[i] = 0;
 }
 
 void vp_system_unpack(const vp_system *system, const double *packed, double *y) {
-  const vp_grid *grid = &system->grid;
-  for (int field = 0; field < system->whole.fields; field++, packed += vp_grid_count(grid))
-    vp_grid_load(grid, vp_field_normal(system, field), packed, y + vp_field_at(system, field));
-  for (int axis = 0; axis < 2; axis++)
-    y[vp_multipliers_at(system) + axis] = axis < grid->dim && !grid->wall[axis] ? *packed++ : 0;
+  for (int position = 0; position < system->whole.fields; position++) {
+    const int i = packed_unknown(system, position);
+    packed +=
+        vp_grid_load(&system->grid, system->unknowns[i].place, packed, y + vp_array_at(system, i));
+  }
 }

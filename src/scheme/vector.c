@@ -1,11 +1,6 @@
 #include "scheme/vector.h"
 
-#include "base/simd.h"
-
 #include <math.h>
-
-/* A sum is kept in this many parts whatever the processor, so that its rounding is the same. */
-enum { LANES = 16 };
 
 /* Short enough that a result is still in the nearest cache when the next pass reads it. */
 enum { PIECE = 512 };
@@ -27,17 +22,15 @@ static void run_band(void *context, const vp_band *band) {
   const piece_loop *loop = context;
   const ptrdiff_t size = loop->space->grid->size;
   for (ptrdiff_t at = 0; at < loop->space->fields * size; at += size)
-    run_pieces(loop, at + band->outer_begin, at + band->outer_end);
+    run_pieces(loop, at + band->begin, at + band->end);
 }
 
 static void each_piece(const vp_space *space, piece_task *task, const void *context) {
   piece_loop loop = {space, task, context};
-  ptrdiff_t done = 0;
-  if (space->grid->team) {
+  if (space->grid->team)
     vp_grid_each(space->grid, run_band, &loop);
-    done = space->fields * space->grid->size;
-  }
-  run_pieces(&loop, done, (ptrdiff_t)vp_space_size(space));
+  else
+    run_pieces(&loop, 0, (ptrdiff_t)vp_space_size(space));
 }
 
 VP_INLINE void add(double a, const double *x, double b, const double *y, double *out,
@@ -122,24 +115,23 @@ void vp_vector_sums(const vp_space *space, int count, double a, const double *co
   each_piece(space, add_chain, &(chain){count, a, b, x, y, out});
 }
 
-VP_INLINE double total(double *lanes) {
-  for (int width = LANES / 2; width > 0; width /= 2)
-    for (int lane = 0; lane < width; lane++)
-      lanes[lane] += lanes[lane + width];
-  return lanes[0];
-}
-
+/* Over whole blocks. Two sets of lanes keep the adder busy. */
 VP_INLINE double dot(const double *x, const double *y, const double *w, ptrdiff_t i,
                      ptrdiff_t end) {
-  double lanes[LANES] = {0}, rest = 0;
-  for (; i + LANES <= end; i += LANES) {
+  double lanes[2 * VP_LANES] = {0};
+  for (; i + 2 * VP_LANES <= end; i += 2 * VP_LANES) {
     VP_SIMD
-    for (int lane = 0; lane < LANES; lane++)
+    for (int lane = 0; lane < 2 * VP_LANES; lane++)
       lanes[lane] += (w[i + lane] * x[i + lane]) * (w[i + lane] * y[i + lane]);
   }
+  double rest = 0;
   for (; i < end; i++)
     rest += (w[i] * x[i]) * (w[i] * y[i]);
-  return total(lanes) + rest;
+  return (vp_lanes_total(lanes) + vp_lanes_total(lanes + VP_LANES)) + rest;
+}
+
+static double mean_of_bands(const vp_grid *grid, const double *sums) {
+  return vp_run_sum(sums, (ptrdiff_t)grid->bands) / (double)vp_grid_count(grid);
 }
 
 typedef struct {
@@ -154,7 +146,8 @@ VP_KERNEL static void dot_band(void *context, const vp_band *band) {
   const ptrdiff_t size = job->space->grid->size;
   double sums[VP_MAX_DOTS] = {0};
   for (int field = 0; field < job->space->fields; field++) {
-    const double *w = job->w + (field < VP_WEIGHT_FIELDS ? field : VP_WEIGHT_FIELDS - 1) * size;
+    const double *w =
+        job->w + (field < job->space->weighed ? field : job->space->weighed - 1) * size;
     for (int j = 0; j < job->count; j++)
       sums[j] += dot(job->x + field * size, job->y[j] + field * size, w, band->begin, band->end);
   }
@@ -167,7 +160,7 @@ void vp_vector_dots(const vp_space *space, const double *x, int count, const dou
   double sums[VP_MAX_DOTS][VP_MAX_BANDS];
   vp_grid_each(space->grid, dot_band, &(products_job){space, x, y, w, count, sums});
   for (int j = 0; j < count; j++)
-    products[j] = vp_bands_mean(space->grid, sums[j]) / space->fields;
+    products[j] = mean_of_bands(space->grid, sums[j]) / space->fields;
 }
 
 double vp_vector_norm(const vp_space *space, const double *x, const double *w) {
@@ -176,89 +169,52 @@ double vp_vector_norm(const vp_space *space, const double *x, const double *w) {
   return sqrt(square);
 }
 
-VP_KERNEL static double sum_range(const double *x, ptrdiff_t begin, ptrdiff_t end) {
-  double lanes[LANES] = {0}, rest = 0;
-  for (; begin + LANES <= end; begin += LANES) {
-    VP_SIMD
-    for (int lane = 0; lane < LANES; lane++)
-      lanes[lane] += x[begin + lane];
-  }
-  for (; begin < end; begin++)
-    rest += x[begin];
-  return total(lanes) + rest;
-}
-
-double vp_band_sum(const vp_grid *grid, const vp_band *band, const double *field) {
-  double sum = 0;
-  for (ptrdiff_t row = 0, at = band->begin; row < band->rows; row++, at += grid->step[1])
-    sum += sum_range(field, at, at + grid->cells[0]);
-  return sum;
-}
-
-double vp_bands_mean(const vp_grid *grid, const double *sums) {
-  double sum = 0;
-  for (size_t band = 0; band < grid->bands; band++)
-    sum += sums[band];
-  return sum / (double)vp_grid_count(grid);
-}
-
 typedef struct {
   const vp_grid *grid;
-  const double *field;
+  vp_place place;
+  const double *array;
   double low[VP_MAX_BANDS], high[VP_MAX_BANDS], sums[VP_MAX_BANDS];
 } survey;
 
-/* The ghosts within a band repeat its cells, so they change neither extreme. */
+/* Rows without padding are taken as one. */
 VP_KERNEL static void survey_band(void *context, const vp_band *band) {
   survey *job = context;
-  const double *x = job->field;
-  double low[LANES], high[LANES], least = x[band->begin], most = least;
-  for (int lane = 0; lane < LANES; lane++)
-    low[lane] = high[lane] = least;
-  ptrdiff_t i = band->begin;
-  for (; i + LANES <= band->end; i += LANES) {
-    VP_SIMD
-    for (int lane = 0; lane < LANES; lane++) {
-      low[lane] = vp_min(low[lane], x[i + lane]);
-      high[lane] = vp_max(high[lane], x[i + lane]);
-    }
+  const ptrdiff_t count = vp_grid_slots(job->grid, job->place, 0), width = job->grid->width;
+  const ptrdiff_t end = vp_grid_slots(job->grid, job->place, 1) * width;
+  const ptrdiff_t stop = band->end < end ? band->end : end,
+                  run = count == width ? stop - band->begin : count;
+  vp_extent all = {INFINITY, -INFINITY};
+  for (ptrdiff_t i = band->begin; i < stop; i += count == width ? run : width) {
+    const vp_extent some = vp_run_extent(job->array + i, run);
+    all = (vp_extent){vp_min(all.low, some.low), vp_max(all.high, some.high)};
   }
-  for (; i < band->end; i++) {
-    least = vp_min(least, x[i]);
-    most = vp_max(most, x[i]);
-  }
-  for (int lane = 0; lane < LANES; lane++) {
-    least = vp_min(least, low[lane]);
-    most = vp_max(most, high[lane]);
-  }
-  job->low[band->index] = least;
-  job->high[band->index] = most;
+  job->low[band->index] = all.low;
+  job->high[band->index] = all.high;
 }
 
-vp_extent vp_field_extent(const vp_grid *grid, const double *field) {
+vp_extent vp_array_extent(const vp_grid *grid, vp_place place, const double *array) {
   survey job;
   job.grid = grid;
-  job.field = field;
+  job.place = place;
+  job.array = array;
   vp_grid_each(grid, survey_band, &job);
   vp_extent extent = {INFINITY, -INFINITY};
-  for (size_t band = 0; band < grid->bands; band++) {
-    extent.low = vp_min(extent.low, job.low[band]);
-    extent.high = vp_max(extent.high, job.high[band]);
-  }
+  for (size_t band = 0; band < grid->bands; band++)
+    extent = (vp_extent){vp_min(extent.low, job.low[band]), vp_max(extent.high, job.high[band])};
   return extent;
 }
 
-static void sum_band(void *context, const vp_band *band) {
+VP_KERNEL static void sum_band(void *context, const vp_band *band) {
   survey *job = context;
-  job->sums[band->index] = vp_band_sum(job->grid, band, job->field);
+  job->sums[band->index] = vp_run_sum(job->array + band->begin, band->end - band->begin);
 }
 
-double vp_field_mean(const vp_grid *grid, const double *field) {
+double vp_array_mean(const vp_grid *grid, const double *array) {
   survey job;
   job.grid = grid;
-  job.field = field;
+  job.array = array;
   vp_grid_each(grid, sum_band, &job);
-  return vp_bands_mean(grid, job.sums);
+  return mean_of_bands(grid, job.sums);
 }
 
 VP_KERNEL static void shift(const void *context, ptrdiff_t begin, ptrdiff_t end) {
@@ -270,9 +226,7 @@ VP_KERNEL static void shift(const void *context, ptrdiff_t begin, ptrdiff_t end)
     out[i] += by;
 }
 
-void vp_field_shift(const vp_grid *grid, double by, double *field) {
-  each_piece(&(vp_space){grid, 1, 0}, shift, &(combination){.c = &by, .out = field});
-  const ptrdiff_t padding = vp_grid_index(grid, grid->cells[0], grid->cells[1]) + 1;
-  for (ptrdiff_t i = padding; i < grid->size; i++)
-    field[i] = 0;
+void vp_array_shift(const vp_grid *grid, vp_place place, double by, double *array) {
+  each_piece(&(vp_space){grid, 1, 1}, shift, &(combination){.c = &by, .out = array});
+  vp_grid_clear(grid, place, 0, grid->rows, array);
 }

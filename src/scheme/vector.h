@@ -1,18 +1,18 @@
-/* Arithmetic on several fields that lie one after another. It covers the ghosts too, and so keeps
- * them in step. */
+/* Arithmetic on several arrays that lie one after another. */
 #ifndef VP_SCHEME_VECTOR_H
 #define VP_SCHEME_VECTOR_H
 
+#include "base/simd.h"
 #include "scheme/grid.h"
 
 typedef struct {
   const vp_grid *grid;
   int fields;
-  int extra; /* single numbers after the fields */
+  int weighed; /* the arrays in a vector of weights; the last serves all further fields */
 } vp_space;
 
 static inline size_t vp_space_size(const vp_space *space) {
-  return (size_t)(space->fields * space->grid->size + space->extra);
+  return (size_t)(space->fields * space->grid->size);
 }
 
 /* out = Σ c[j] x[j] over j < count. `out` may be x[0] or x[1]. */
@@ -30,27 +30,64 @@ void vp_vector_fill(const vp_space *space, double value, double *out);
 void vp_vector_sums(const vp_space *space, int count, double a, const double *const *x, double b,
                     const double *const *y, double *const *out);
 
-/* Weights are three fields, which are zero on the ghosts. The last serves all further fields. */
-enum { VP_WEIGHT_FIELDS = 3, VP_MAX_DOTS = 32 };
+enum { VP_MAX_DOTS = 32 };
 
-/* products[j] is the mean over the cells of (w x)(w y[j]). The extra numbers do not count. */
+/* products[j] is the mean over the cells of (w x)(w y[j]). */
 void vp_vector_dots(const vp_space *space, const double *x, int count, const double *const *y,
                     const double *w, double *products);
 double vp_vector_norm(const vp_space *space, const double *x, const double *w);
 
-/* Of one field, over the cells. */
 typedef struct {
   double low, high;
 } vp_extent;
 
-vp_extent vp_field_extent(const vp_grid *grid, const double *field);
-double vp_field_mean(const vp_grid *grid, const double *field);
+/* Of one array, over the slots of a place; and over the cells. */
+vp_extent vp_array_extent(const vp_grid *grid, vp_place place, const double *array);
+double vp_array_mean(const vp_grid *grid, const double *array);
 
-/* Adds a constant to one field. */
-void vp_field_shift(const vp_grid *grid, double by, double *field);
+/* Adds a constant to the slots of a place. */
+void vp_array_shift(const vp_grid *grid, vp_place place, double by, double *array);
 
-/* The sum of a field over a band's cells, and the mean that such sums make. */
-double vp_band_sum(const vp_grid *grid, const vp_band *band, const double *field);
-double vp_bands_mean(const vp_grid *grid, const double *sums);
+/* A sum is kept in this many parts whatever the processor, so that its rounding is the same. */
+enum { VP_LANES = 8 };
+
+VP_INLINE double vp_lanes_total(const double *lanes) {
+  return ((lanes[0] + lanes[4]) + (lanes[2] + lanes[6])) +
+         ((lanes[1] + lanes[5]) + (lanes[3] + lanes[7]));
+}
+
+/* Of consecutive values, for kernels. */
+VP_INLINE double vp_run_sum(const double *x, ptrdiff_t count) {
+  double lanes[VP_LANES] = {0}, rest = 0;
+  ptrdiff_t i = 0;
+  for (; i + VP_LANES <= count; i += VP_LANES) {
+    VP_SIMD
+    for (int lane = 0; lane < VP_LANES; lane++)
+      lanes[lane] += x[i + lane];
+  }
+  for (; i < count; i++)
+    rest += x[i];
+  return vp_lanes_total(lanes) + rest;
+}
+
+VP_INLINE vp_extent vp_run_extent(const double *x, ptrdiff_t count) {
+  double low[VP_LANES], high[VP_LANES];
+  vp_extent extent = {x[0], x[0]};
+  for (int lane = 0; lane < VP_LANES; lane++)
+    low[lane] = high[lane] = x[0];
+  ptrdiff_t i = 0;
+  for (; i + VP_LANES <= count; i += VP_LANES) {
+    VP_SIMD
+    for (int lane = 0; lane < VP_LANES; lane++) {
+      low[lane] = vp_min(low[lane], x[i + lane]);
+      high[lane] = vp_max(high[lane], x[i + lane]);
+    }
+  }
+  for (; i < count; i++)
+    extent = (vp_extent){vp_min(extent.low, x[i]), vp_max(extent.high, x[i])};
+  for (int lane = 0; lane < VP_LANES; lane++)
+    extent = (vp_extent){vp_min(extent.low, low[lane]), vp_max(extent.high, high[lane])};
+  return extent;
+}
 
 #endif

@@ -1,18 +1,22 @@
-/* Judging a simulation's state: whether it is steady, whether it is resolved, and why it failed. */
-#include "base/error.h"
-#include "solver/parts.h"
+#include "solver/diagnosis.h"
 
+#include "base/error.h"
+#include "scheme/equations.h"
+#include "solver/watch.h"
+#include "tissue/model.h"
+
+#include <math.h>
 #include <stdio.h>
 
 /* A field is unresolved where a second difference exceeds this part of its range. A sine wave does
  * so with fewer than six cells a wavelength; a step or a spike does on any grid. */
 static const double ROUGHEST = 0.5;
 
-/* A density has blown up once it is this many times what the largest was at the start. */
+/* A field has blown up once it is this many times what it was at the start. */
 static const double BLOW_UP = 100;
 
-/* A grip below the first of these is about to be lost, and within the second it is. */
-static const double WEAK_GRIP = 0.15, LOST_GRIP = 0.02;
+/* A grip within this of zero is lost, and a modulus below this part of the largest is. */
+static const double LOST_GRIP = 0.02, LOST_MODULUS = 1e-3;
 
 /* A start is sharp if βΔρ is this many times ρ. In a pattern the two are alike. */
 static const double SHARP = 5;
@@ -20,81 +24,105 @@ static const double SHARP = 5;
 /* Slow change is not enough. It must not be speeding up, as it does from rest or away from an
  * unstable state; and a seed must have had its time to grow. */
 bool vp_simulation_is_steady(const vp_simulation *simulation, double tolerance) {
-  const vp_system *system = &simulation->system;
+  const vp_system *system = simulation->system;
   const vp_integrator *integrator = &simulation->integrator;
   const double *rates = vp_values(integrator->yp);
-  const double rate = vp_largest(system, rates, system->visible.fields);
+  const double rate = vp_largest(system, rates, 0, system->visible.fields);
   if (!(rate <= tolerance) || vp_integrator_is_seed(integrator))
     return false;
   if (integrator->last_step == 0)
-    return vp_largest(system, rates, system->whole.fields) == 0;
+    return integrator->ramp == 0 && vp_largest(system, rates, 0, system->whole.fields) == 0;
   /* The first steps are too short to show which way the rate is going. */
   if (integrator->steps < 4)
     return false;
   return rate <=
-         vp_largest(system, vp_integrator_earlier_rates(integrator), system->visible.fields);
+         vp_largest(system, vp_integrator_earlier_rates(integrator), 0, system->visible.fields);
 }
 
-static double largest_second_difference(const vp_grid *grid, const double *f, int axis) {
+static const double *values_of(const vp_simulation *simulation, int field) {
+  return vp_values(simulation->integrator.y) + vp_array_at(simulation->system, field);
+}
+
+static vp_extent extent_of(const vp_simulation *simulation, int field) {
+  return vp_array_extent(&simulation->system->grid, VP_CENTRES, values_of(simulation, field));
+}
+
+/* Beside an edge that is more than a mirror, a field may well have a slope. */
+static double largest_second_difference(const vp_system *system, const double *f, int axis) {
+  const vp_grid *grid = &system->grid;
+  const ptrdiff_t step = grid->step[axis], margin = grid->wall[axis];
   double largest = 0;
-  for (ptrdiff_t y = 0, step = grid->step[axis]; y < grid->cells[1]; y++)
-    for (ptrdiff_t i = vp_grid_index(grid, 0, y); i < vp_grid_index(grid, grid->cells[0], y); i++)
-      largest = vp_max(largest, fabs(f[i - step] - 2 * f[i] + f[i + step]));
+  for (ptrdiff_t along = margin; along < grid->cells[axis] - margin; along++) {
+    bool mirrored;
+    const double *before = f + vp_grid_image(grid, axis, false, along - 1, &mirrored) * step;
+    const double *after = f + vp_grid_image(grid, axis, false, along + 1, &mirrored) * step;
+    for (ptrdiff_t i = 0; i < grid->cells[1 - axis] * grid->step[1 - axis];
+         i += grid->step[1 - axis])
+      largest = vp_max(largest, fabs(before[i] - 2 * f[along * step + i] + after[i]));
+  }
   return largest;
 }
 
 /* The largest second difference against the range; 0 for a field that is flat within tolerance. */
 static double roughness(const vp_simulation *simulation, int field) {
-  const vp_grid *grid = &simulation->system.grid;
-  const double *f = vp_values(simulation->integrator.y) + vp_field_at(&simulation->system, field);
-  const vp_extent extent = vp_field_extent(grid, f);
+  const vp_tolerance *tolerance = &simulation->integrator.tolerance;
+  const vp_extent extent = extent_of(simulation, field);
   const double range = extent.high - extent.low;
-  if (range <= 100 * (simulation->settings.rtol * extent.high + simulation->settings.atol))
+  if (range <= 100 * (tolerance->rtol * fmax(extent.high, -extent.low) +
+                      vp_tolerance_floor(tolerance, field)))
     return 0;
   double largest = 0;
-  for (int axis = 0; axis < grid->dim; axis++)
-    largest = fmax(largest, largest_second_difference(grid, f, axis));
+  for (int axis = 0; axis < simulation->system->grid.dim; axis++)
+    largest = fmax(
+        largest, largest_second_difference(simulation->system, values_of(simulation, field), axis));
   return largest / range;
 }
 
 void vp_simulation_check_start(vp_simulation *simulation) {
-  const vp_system *system = &simulation->system;
-  const double *rho = vp_values(simulation->integrator.y) + vp_field_at(system, VP_RHO);
-  const vp_extent extent = vp_field_extent(&system->grid, rho);
-  for (int axis = 0; axis < system->grid.dim; axis++)
+  const vp_system *system = simulation->system;
+  const vp_tissue *tissue = system->tissue;
+  for (int axis = 0; axis < system->grid.dim && tissue->is_paper; axis++)
     simulation->initial_sharpness =
         fmax(simulation->initial_sharpness,
-             system->p.beta * largest_second_difference(&system->grid, rho, axis) *
-                 pow(system->axes[axis].per_cell, 2) / extent.high);
-  if (system->staggered && extent.low == 0 && !system->has_turnover)
+             vp_model_parameters(simulation->model)->beta *
+                 largest_second_difference(system, values_of(simulation, VP_FIELD_RHO), axis) /
+                 (pow(system->grid.spacing[axis], 2) * extent_of(simulation, VP_FIELD_RHO).high));
+  for (int i = 0; i < system->fields && simulation->settings.scheme == VP_FITTED; i++) {
+    const vp_species *species = &tissue->fields[i];
+    const vp_extent extent = extent_of(simulation, i);
+    if (species->is_signed || species->diffusion != VP_ZERO ||
+        species->long_range_diffusion != VP_ZERO || system->field[i].source != VP_ZERO ||
+        system->field[i].transport[0].drift == VP_ZERO || extent.low > 0 || extent.high == 0)
+      continue;
     vp_notices_give(&simulation->notices,
-                    "initial.rho is zero in some cells, and the fitted scheme carries no matrix "
-                    "into an empty cell, so their edge stays in place; to let it move, give rho a "
-                    "smooth edge and a small positive floor");
+                    "initial.%s is zero in some cells, and the fitted scheme carries no %s into an "
+                    "empty cell, so their edge stays in place; to let it move, give %s a smooth "
+                    "edge and a small positive floor",
+                    species->name, tissue->is_paper ? "matrix" : species->name, species->name);
+    return;
+  }
 }
 
 static const char *unresolved_field(const vp_simulation *simulation) {
-  return roughness(simulation, VP_N) > ROUGHEST     ? "n"
-         : roughness(simulation, VP_RHO) > ROUGHEST ? "rho"
-                                                    : NULL;
+  for (int i = 0; i < simulation->system->fields; i++)
+    if (roughness(simulation, i) > ROUGHEST)
+      return simulation->system->tissue->fields[i].name;
+  return NULL;
 }
 
-/* Says which density a loss term has taken below zero, well beyond the tolerances, if any. */
+/* In a tissue, such a density ends the run instead. */
 static bool describe_deficit(const vp_simulation *simulation, char *text, size_t size) {
-  const vp_magnitudes now = vp_measure(&simulation->system, vp_values(simulation->integrator.y));
-  const bool is_n = now.n.low < now.rho.low;
-  const double low = is_n ? now.n.low : now.rho.low;
-  const double slack =
-      100 * simulation->settings.atol + simulation->settings.rtol * fabs(now.density);
-  const vp_term source = is_n ? VP_PROLIFERATION : VP_TURNOVER;
-  if (low >= -slack || !vp_model_term_text(simulation->model, source))
+  double lowest;
+  const int i = simulation->system->tissue->is_paper ? vp_watch_deficit(simulation, &lowest) : -1;
+  const vp_term source = i == VP_FIELD_N ? VP_PROLIFERATION : VP_TURNOVER;
+  if (i < 0 || !vp_model_term_text(simulation->model, source))
     return false;
-  const char *name = is_n ? "n" : "rho";
+  const char *name = simulation->system->tissue->fields[i].name;
   (void)snprintf(
       text, size,
       "%s has fallen below zero, to %.3g, where the model has no meaning; make each loss "
       "in `%s` vanish with %s",
-      name, low, vp_term_names[source], name);
+      name, lowest, vp_term_names[source], name);
   return true;
 }
 
@@ -103,58 +131,31 @@ static void check_sign(vp_simulation *simulation) {
   if (simulation->found_negative || !describe_deficit(simulation, deficit, sizeof deficit))
     return;
   simulation->found_negative = true;
-  vp_notices_give(&simulation->notices, "at t = %.6g, %s", vp_simulation_time(simulation), deficit);
+  vp_notices_give(&simulation->notices, "at t = %.6g, %s", simulation->integrator.shown, deficit);
 }
 
 void vp_simulation_check_resolution(vp_simulation *simulation) {
   check_sign(simulation);
   const char *field = simulation->found_unresolved ? NULL : unresolved_field(simulation);
-  if (!field || vp_simulation_time(simulation) == 0)
+  if (!field || simulation->integrator.shown == 0)
     return;
   simulation->found_unresolved = true;
   vp_notices_give(&simulation->notices,
                   "at t = %.6g, %s is not resolved: it varies from one cell to the next, so the "
                   "result may depend on the grid. Compare with a run on twice the cells, from a "
                   "smooth start such as vp.noise{ modes = 8 }",
-                  vp_simulation_time(simulation), field);
+                  simulation->integrator.shown, field);
 }
 
-/* A uniform velocity along a periodic axis changes mean(ρu) at the rate mean(ρ(1 + ∂u/∂x)), and
- * nothing else resists it. This is the least such rate, against the mean of ρ. */
-static double grip(const vp_simulation *simulation) {
-  const vp_system *system = &simulation->system;
-  const vp_grid *grid = &system->grid;
-  const double *y = vp_values(simulation->integrator.y), *rho = y + vp_field_at(system, VP_RHO);
-  double least = INFINITY;
-  for (int axis = 0; axis < grid->dim; axis++) {
-    const vp_axis x = system->axes[axis];
-    const double *u = y + vp_component_at(system, 0, axis);
-    double mass = 0, strained = 0;
-    for (ptrdiff_t row = 0; row < grid->cells[1] && !grid->wall[axis]; row++)
-      for (ptrdiff_t i = vp_grid_index(grid, 0, row), end = i + grid->cells[0]; i < end; i++) {
-        mass += rho[i];
-        strained += rho[i] * (u[i + x.behind] - u[i - x.step]) * x.per_span;
-      }
-    if (mass > 0)
-      least = fmin(least, 1 + strained / mass);
-  }
-  return least;
-}
+/* ---- Why a run failed ---- */
 
-#define NO_GRIP                                                                                    \
-  "mean(rho * (1 + du/dx)) vanishes, and the forces no longer say how the whole matrix drifts "    \
-  "round the periodic domain"
+typedef struct {
+  const vp_simulation *simulation;
+  vp_outcome outcome;
+  char text[640];
+} inquest;
 
-void vp_simulation_check_grip(vp_simulation *simulation) {
-  if (simulation->found_weak_grip || grip(simulation) > WEAK_GRIP)
-    return;
-  simulation->found_weak_grip = true;
-  vp_notices_give(&simulation->notices,
-                  "at t = %.6g, the strain is nearing the point where " NO_GRIP
-                  ". The run may fail there, and what lies beyond depends on rounding; boundary = "
-                  "\"wall\" has no such point",
-                  vp_simulation_time(simulation));
-}
+#define CONCLUDE(in, ...) (snprintf((in)->text, sizeof((in)->text), __VA_ARGS__) > 0)
 
 static const char *term_broken_at(const vp_model *model, double n, double rho) {
   for (int term = 0; term < VP_TERM_COUNT; term++) {
@@ -166,110 +167,206 @@ static const char *term_broken_at(const vp_model *model, double n, double rho) {
   return NULL;
 }
 
-/* A term that is not finite, or whose derivative is not, in some cell; or NULL. The last good state
- * lies just inside the term's domain, so its surroundings are tried too. */
-static const char *broken_term(const vp_simulation *simulation, double *n, double *rho) {
-  const vp_grid *grid = &simulation->system.grid;
-  const double *y = vp_values(simulation->integrator.y), least = simulation->settings.atol;
-  const ptrdiff_t end = vp_grid_index(grid, grid->cells[0], grid->cells[1] - 1);
+/* The last good state lies just inside a term's domain, so its surroundings are tried too. */
+static bool blames_paper_term(inquest *in) {
+  const vp_simulation *simulation = in->simulation;
+  const vp_grid *grid = &simulation->system->grid;
+  const double least = simulation->settings.atol;
   const double nudges[][2] = {{0, 0}, {1, 0}, {-1, 0}, {0, 1}, {0, -1}};
   for (size_t nudge = 0; nudge < sizeof nudges / sizeof *nudges; nudge++)
-    for (ptrdiff_t i = grid->origin; i < end; i++) {
-      *n = y[i];
-      *rho = y[i + vp_field_at(&simulation->system, VP_RHO)];
+    for (ptrdiff_t cell = 0; cell < vp_grid_count(grid); cell++) {
+      const ptrdiff_t i = vp_grid_index(grid, cell % grid->cells[0], cell / grid->cells[0]);
+      const double n = values_of(simulation, VP_FIELD_N)[i],
+                   rho = values_of(simulation, VP_FIELD_RHO)[i];
       const char *term =
-          term_broken_at(simulation->model, *n + nudges[nudge][0] * (1e-3 * *n + least),
-                         *rho + nudges[nudge][1] * (1e-3 * *rho + least));
+          term_broken_at(simulation->model, n + nudges[nudge][0] * (1e-3 * n + least),
+                         rho + nudges[nudge][1] * (1e-3 * rho + least));
       if (term)
-        return term;
+        return CONCLUDE(
+            in,
+            "The term `%s`, or its derivative, is not finite near n = %g, rho = %g; keep its "
+            "divisors, roots and logarithms away from zero",
+            term, n, rho);
     }
-  return NULL;
+  return false;
 }
 
-static bool is_singular_at(const vp_simulation *simulation, double rho) {
-  const double n = vp_field_mean(&simulation->system.grid, vp_values(simulation->integrator.y));
-  return vp_model_has_pole(simulation->model, simulation->system.grid.dim, (double[]){n, rho},
-                           NULL);
+/* The sine of a term is NaN just where the term is not finite. */
+static bool blames_node(inquest *in, int node, const char *key, const char *field) {
+  vp_graph *g = &in->simulation->system->formulas.graph;
+  char where[64];
+  const int probe = vp_graph_apply(g, VP_OP_SIN, node, VP_ZERO);
+  return isnan(vp_watch_locate(in->simulation, probe, where, sizeof where)) &&
+         CONCLUDE(in,
+                  "The %s%s%s is not finite at %s; keep its divisors, roots and logarithms away "
+                  "from zero",
+                  key, field ? " of " : "", field ? field : "", where);
 }
 
-static bool has_own_terms(const vp_model *model) {
-  bool has = false;
-  for (int term = 0; term < VP_TERM_COUNT; term++)
-    has = has || vp_model_term_text(model, (vp_term)term);
+static bool blames_term(inquest *in) {
+  vp_system *system = in->simulation->system;
+  const vp_tissue *tissue = system->tissue;
+  const char *keys[] = {"active_stress", "tether", "drag", "force", "force"};
+  const int terms[] = {tissue->active_stress, tissue->tether, tissue->drag, tissue->force[0],
+                       tissue->force[1]};
+  for (size_t i = 0; i < sizeof terms / sizeof *terms; i++)
+    if (blames_node(in, vp_write_term(system, terms[i], VP_CENTRES), keys[i], NULL))
+      return true;
+  for (int i = 0; i < system->fields; i++) {
+    const vp_species *species = &tissue->fields[i];
+    if (blames_node(in, system->field[i].source, "source", species->name) ||
+        blames_node(in, vp_write_term(system, species->diffusion, VP_CENTRES), "diffusion",
+                    species->name))
+      return true;
+    for (int b = 0; b < system->fields; b++)
+      if (blames_node(in, vp_write_term(system, species->taxis[b], VP_CENTRES), "taxis",
+                      species->name))
+        return true;
+  }
+  return false;
+}
+
+static bool blames_modulus(inquest *in) {
+  vp_system *system = in->simulation->system;
+  const int modulus = system->mechanics.least_modulus;
+  char where[64];
+  if (!system->is_network)
+    return false;
+  const double least = vp_watch_locate(in->simulation, modulus, where, sizeof where);
+  return !(least > LOST_MODULUS * in->simulation->initial_modulus) &&
+         CONCLUDE(in,
+                  "A modulus of the law has come to %.3g, at %s; a spring or a dashpot must stay "
+                  "above zero",
+                  least, where);
+}
+
+static bool has_own_terms(const vp_simulation *simulation) {
+  bool has = !simulation->system->tissue->is_paper;
+  for (int term = 0; term < VP_TERM_COUNT && !has; term++)
+    has = vp_model_term_text(simulation->model, (vp_term)term) != NULL;
   return has;
 }
 
-#define STIFFEN "try a smaller tau, or a larger s, beta or stiffness"
+static const char *remedy(const inquest *in) {
+  return in->simulation->system->tissue->is_paper
+             ? "try a smaller tau, or a larger s, beta or stiffness"
+             : "try a weaker active stress, or a stiffer matrix";
+}
 
-static void describe_cause(const vp_simulation *simulation, vp_outcome outcome, char *text,
-                           size_t size) {
-  const vp_magnitudes now = vp_measure(&simulation->system, vp_values(simulation->integrator.y));
-  const bool own_terms = has_own_terms(simulation->model);
-  char deficit[192];
-  double n, rho;
-  const char *term = broken_term(simulation, &n, &rho);
-  if (term)
-    (void)snprintf(
-        text, size,
-        "The term `%s`, or its derivative, is not finite near n = %g, rho = %g; keep its "
-        "divisors, roots and logarithms away from zero",
-        term, n, rho);
-  else if (describe_deficit(simulation, deficit, sizeof deficit))
-    (void)snprintf(text, size, "The density %s", deficit);
-  else if (now.density > BLOW_UP * simulation->initial.density)
-    (void)snprintf(text, size, "The %s density is blowing up, to %.3g; %s",
-                   now.n.high > now.rho.high ? "cell" : "matrix", now.density,
-                   own_terms ? "check that the model's own terms bound its growth"
-                             : "traction is collapsing the matrix: " STIFFEN);
-  else if (outcome == VP_NOT_FINITE && own_terms)
-    (void)snprintf(text, size,
-                   "One of the model's own terms is probably leaving its domain, with n from %g to "
-                   "%g and rho from %g to %g; guard its divisors, roots and logarithms",
-                   now.n.low, now.n.high, now.rho.low, now.rho.high);
-  else if (fabs(grip(simulation)) < LOST_GRIP)
-    (void)snprintf(text, size,
-                   "The strain is so large that " NO_GRIP "; use boundary = \"wall\", or " STIFFEN);
-  else if (is_singular_at(simulation, now.rho.high))
-    (void)snprintf(text, size,
-                   "Where rho is %.3g, the matrix cannot resist the cells' traction even for an "
-                   "instant: the dispersion relation is singular there; " STIFFEN,
-                   now.rho.high);
-  else if (outcome == VP_STALLED)
-    (void)snprintf(text, size,
-                   "The Krylov iteration does not converge, and KLU does not fit in "
-                   "memory; use fewer cells");
-  else if (outcome == VP_UNSOLVABLE)
-    (void)snprintf(text, size,
-                   "Some motion meets no resistance; give the law a shear stiffness or "
-                   "viscosity, or make s and rho positive");
-  else if (simulation->initial_sharpness > SHARP)
-    (void)snprintf(text, size,
-                   "The initial rho is too sharp: its long-range traction, from beta times its "
-                   "Laplacian, is %.3g times the local one, and grows with the cells. Smooth rho "
-                   "over a length of about sqrt(beta) = %.2g, with a tanh in place of a step, or "
-                   "vp.noise{ modes = 8 } in place of plain noise",
-                   simulation->initial_sharpness, sqrt(simulation->system.p.beta));
-  else if (unresolved_field(simulation))
-    (void)snprintf(
-        text, size,
-        "The field %s varies sharply from one cell to the next; use more cells, a larger D, "
-        "or a smoother start",
-        unresolved_field(simulation));
-  else
-    (void)snprintf(
-        text, size,
-        "Traction is probably overwhelming the matrix somewhere, with n from %g to %g and "
-        "rho from %g to %g; use more cells, which mends this if a narrow gap is the cause, "
-        "or " STIFFEN,
-        now.n.low, now.n.high, now.rho.low, now.rho.high);
+static bool blames_growth(inquest *in) {
+  const vp_simulation *simulation = in->simulation;
+  const vp_tissue *tissue = simulation->system->tissue;
+  for (int i = 0; i < tissue->field_count; i++) {
+    const vp_extent now = extent_of(simulation, i);
+    const double size = now.high > -now.low ? now.high : now.low;
+    const double was = tissue->is_paper
+                           ? fmax(simulation->initial.scale[0], simulation->initial.scale[1])
+                           : simulation->initial.scale[i];
+    if (!(fabs(size) > BLOW_UP * was))
+      continue;
+    if (!tissue->is_paper)
+      return CONCLUDE(
+          in, "The field %s is blowing up, to %.3g; check that the tissue's terms bound its growth",
+          tissue->fields[i].name, size);
+    return CONCLUDE(in, "The %s density is blowing up, to %.3g; %s%s",
+                    i == VP_FIELD_N ? "cell" : "matrix", size,
+                    has_own_terms(simulation) ? "check that the model's own terms bound its growth"
+                                              : "traction is collapsing the matrix: ",
+                    has_own_terms(simulation) ? "" : remedy(in));
+  }
+  return false;
+}
+
+/* Each field in turn at its highest, with the others at their means. */
+static bool blames_pole(inquest *in) {
+  const vp_simulation *simulation = in->simulation;
+  const vp_system *system = simulation->system;
+  double state[VP_MAX_FIELDS];
+  for (int i = 0; i < system->fields; i++)
+    state[i] = vp_array_mean(&system->grid, values_of(simulation, i));
+  for (int i = system->fields - 1; i >= 0 && system->axes > 0; i--) {
+    const double mean = state[i];
+    state[i] = extent_of(simulation, i).high;
+    if (vp_model_has_pole(simulation->model, system->grid.dim, state, NULL))
+      return CONCLUDE(in,
+                      "Where %s is %.3g, the matrix cannot resist the cells' traction even for an "
+                      "instant: the dispersion relation is singular there; %s",
+                      system->tissue->fields[i].name, state[i], remedy(in));
+    state[i] = mean;
+  }
+  return false;
+}
+
+static void describe_ranges(const vp_simulation *simulation, char *text, size_t size) {
+  const int count = simulation->system->fields;
+  for (size_t used = 0, i = 0; i < (size_t)count && used < size; i++) {
+    const vp_extent c = extent_of(simulation, (int)i);
+    used += (size_t)snprintf(text + used, size - used, "%s%s from %g to %g",
+                             i == 0               ? ""
+                             : (int)i + 1 < count ? ", "
+                                                  : " and ",
+                             simulation->system->tissue->fields[i].name, c.low, c.high);
+  }
+}
+
+static bool find_cause(inquest *in) {
+  const vp_simulation *simulation = in->simulation;
+  const bool is_paper = simulation->system->tissue->is_paper;
+  char deficit[192], ranges[320] = "";
+  describe_ranges(simulation, ranges, sizeof ranges);
+  if ((is_paper ? blames_paper_term(in) : blames_term(in)) || blames_modulus(in))
+    return true;
+  if (describe_deficit(simulation, deficit, sizeof deficit))
+    return CONCLUDE(in, "The density %s", deficit);
+  if (blames_growth(in))
+    return true;
+  if (in->outcome == VP_NOT_FINITE && has_own_terms(simulation))
+    return CONCLUDE(in,
+                    "One of the model's own terms is probably leaving its domain, with %s; guard "
+                    "its divisors, roots and logarithms",
+                    ranges);
+  if (fabs(vp_watch_grip(simulation)) < LOST_GRIP)
+    return CONCLUDE(in, "The strain is so large that %s; use boundary = \"wall\", or %s",
+                    vp_no_grip(simulation), remedy(in));
+  if (blames_pole(in))
+    return true;
+  if (in->outcome == VP_STALLED)
+    return CONCLUDE(
+        in,
+        "The Krylov iteration does not converge, and KLU does not fit in memory; use fewer cells");
+  if (in->outcome == VP_UNSOLVABLE)
+    return CONCLUDE(in,
+                    "Some motion meets no resistance, so u is undetermined; give the law a shear "
+                    "stiffness or viscosity, or make %s positive",
+                    is_paper ? "s and rho" : "the tether or the drag");
+  if (simulation->initial_sharpness > SHARP)
+    return CONCLUDE(in,
+                    "The initial rho is too sharp: its long-range traction, from beta times its "
+                    "Laplacian, is %.3g times the local one, and grows with the cells. Smooth rho "
+                    "over a length of about sqrt(beta) = %.2g, with a tanh in place of a step, or "
+                    "vp.noise{ modes = 8 } in place of plain noise",
+                    simulation->initial_sharpness,
+                    sqrt(vp_model_parameters(simulation->model)->beta));
+  if (unresolved_field(simulation))
+    return CONCLUDE(in,
+                    "The field %s varies sharply from one cell to the next; use more cells, a "
+                    "larger %s, or a smoother start",
+                    unresolved_field(simulation), is_paper ? "D" : "diffusion");
+  if (simulation->system->axes == 0)
+    return CONCLUDE(in, "A term probably has a pole or a jump nearby, with %s", ranges);
+  return CONCLUDE(in,
+                  "Traction is probably overwhelming the matrix somewhere, with %s; use more "
+                  "cells, which mends this if a narrow gap is the cause, or %s",
+                  ranges, remedy(in));
 }
 
 vp_status vp_simulation_explain(const vp_simulation *simulation, vp_outcome outcome,
                                 const char *symptom, vp_error *error) {
-  const double t = vp_simulation_reached(simulation);
+  const double t = vp_integrator_reached(&simulation->integrator);
   if (outcome == VP_OUT_OF_MEMORY)
-    return vp_fail(error, VP_NO_MEMORY, "out of memory at t = %.6g, in KLU; use fewer cells", t);
-  char cause[512];
-  describe_cause(simulation, outcome, cause, sizeof cause);
-  return vp_fail(error, VP_FAILED, "the simulation failed at t = %.6g: %s. %s", t, symptom, cause);
+    return vp_fail(error, VP_NO_MEMORY, "out of memory at t = %.6g; use fewer cells", t);
+  inquest in = {simulation, outcome, ""};
+  (void)find_cause(&in);
+  return vp_fail(error, VP_FAILED, "the simulation failed at t = %.6g: %s. %s", t, symptom,
+                 in.text);
 }

@@ -3,10 +3,13 @@
 #include "base/error.h"
 #include "solver/start.h"
 
+#include <float.h>
+#include <math.h>
+
 /* Each failure shortens the step fourfold or more. */
 enum { MOST_FAILURES = 25 };
 
-/* A departure below this part of the densities is a seed, until it has had this many growth times:
+/* A departure below this part of the fields is a seed, until it has had this many growth times:
  * enough to rise from rounding to a pattern, were it growing at half the fastest rate. */
 static const double SEED_SIZE = 0.05, SEED_TIME = 80;
 
@@ -21,20 +24,33 @@ static const double SEED_STEP = 0.5;
  * here than the steps that a smaller bound saves. */
 static const double LEAST_GROWTH = 1.5;
 
+/* A load or a displacement that is there from the start comes to bear within an instant, along a
+ * smooth ramp that IDA follows like any other motion. */
+static void set_clock(const vp_integrator *integrator, double elapsed) {
+  double *knobs = integrator->newton.system->formulas.knobs;
+  const double x = elapsed < integrator->ramp ? fmax(elapsed, 0) / integrator->ramp : 1;
+  knobs[VP_KNOB_TIME] = integrator->origin + elapsed;
+  knobs[VP_KNOB_ONSET] = x * x * x * (10 + x * (6 * x - 15));
+}
+
+vp_state vp_integrator_state(const vp_integrator *integrator) {
+  set_clock(integrator, integrator->shown - integrator->origin);
+  return (vp_state){vp_values(integrator->y), vp_values(integrator->yp), NULL};
+}
+
 /* The Newton iteration evaluates the residual itself. IDA asks for one all the same. */
 static int residual(double t, N_Vector y, N_Vector yp, N_Vector out, void *data) {
   vp_integrator *integrator = data;
-  (void)t;
-  vp_system_residual(integrator->newton.system, vp_values(y), vp_values(yp), vp_values(out));
+  set_clock(integrator, t);
+  vp_system_residual(integrator->newton.system, (vp_state){vp_values(y), vp_values(yp), NULL},
+                     vp_values(out), integrator->newton.moments);
   return 0;
 }
 
 static int weigh(N_Vector y, N_Vector weights, void *data) {
   vp_integrator *integrator = data;
-  const vp_system *system = integrator->newton.system;
-  integrator->sizes = vp_measure(system, vp_values(y));
-  vp_weigh(system, &integrator->sizes, integrator->rtol, integrator->atol, vp_values(y),
-           vp_values(weights));
+  vp_measure(&integrator->tolerance, vp_values(y), &integrator->sizes);
+  vp_weigh(&integrator->tolerance, &integrator->sizes, vp_values(y), vp_values(weights));
   return 0;
 }
 
@@ -57,6 +73,7 @@ static int solve(SUNNonlinearSolver solver, N_Vector predicted, N_Vector correct
   (void)predicted, (void)renew;
   if (IDAGetNonlinearSystemData(ida, &t, &y0, &yp0, &y, &yp, &unused, &cj, &data) != IDA_SUCCESS)
     return -1;
+  set_clock(integrator, t);
   vp_implicit_step step = {.y0 = vp_values(y0),
                            .yp0 = vp_values(yp0),
                            .cj = cj,
@@ -97,8 +114,7 @@ static bool open_ida(vp_integrator *integrator, const vp_system *system) {
 vp_status vp_integrator_init(vp_integrator *integrator, vp_system *system,
                              const vp_simulation_options *settings, const vp_advice *advice,
                              vp_notices *notices, vp_error *error) {
-  *integrator = (vp_integrator){.rtol = settings->rtol,
-                                .atol = settings->atol,
+  *integrator = (vp_integrator){.tolerance = {system, settings->rtol, settings->atol, {0}},
                                 .growth = advice->growth,
                                 .speed = advice->speed};
   VP_TRY(vp_newton_init(&integrator->newton, system, settings->linear, notices, error));
@@ -114,12 +130,11 @@ void vp_integrator_free(vp_integrator *integrator) {
 }
 
 static bool is_small(const vp_magnitudes *sizes) {
-  return sizes->departure < SEED_SIZE * sizes->density;
+  return sizes->departure < SEED_SIZE;
 }
 
 vp_outcome vp_integrator_start(vp_integrator *integrator, double t, bool at_rest) {
-  vp_start start = {.rtol = integrator->rtol,
-                    .atol = integrator->atol,
+  vp_start start = {.tolerance = &integrator->tolerance,
                     .at_rest = at_rest,
                     .y = vp_values(integrator->y),
                     .yp = vp_values(integrator->yp),
@@ -127,8 +142,12 @@ vp_outcome vp_integrator_start(vp_integrator *integrator, double t, bool at_rest
   N_VConst(0, integrator->scratch);
   integrator->origin = integrator->shown = t;
   integrator->elapsed = integrator->last_step = 0;
+  integrator->ramp = 0;
+  set_clock(integrator, 0);
+  vp_tolerance_adopt(&integrator->tolerance, start.y);
   vp_outcome outcome = vp_start_find(&integrator->newton, &start);
-  integrator->sizes = vp_measure(integrator->newton.system, start.y);
+  integrator->ramp = start.ramp;
+  vp_measure(&integrator->tolerance, start.y, &integrator->sizes);
   integrator->may_hide_seed = at_rest && !is_small(&integrator->sizes);
   integrator->slowest = INFINITY;
   if (outcome != VP_SOLVED)
@@ -150,10 +169,10 @@ static void watch_for_take_off(vp_integrator *integrator) {
   if (is_small(&integrator->sizes)) {
     integrator->may_hide_seed = false;
   } else if (integrator->growth * integrator->elapsed > 1) {
-    const vp_system *system = integrator->newton.system;
-    const double rate = vp_largest(system, vp_values(integrator->yp), system->visible.fields);
+    const double rate =
+        vp_relative_rate(integrator->newton.system, &integrator->sizes, vp_values(integrator->yp));
     integrator->slowest = fmin(integrator->slowest, rate);
-    const double visible = SEED_SIZE * SEED_SIZE * integrator->growth * integrator->sizes.density;
+    const double visible = SEED_SIZE * SEED_SIZE * integrator->growth;
     integrator->may_hide_seed = rate < fmax(TAKE_OFF * integrator->slowest, visible);
   }
 }

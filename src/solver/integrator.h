@@ -9,10 +9,11 @@
 
 typedef struct {
   vp_newton newton;
-  double rtol, atol;
+  vp_tolerance tolerance;
   double growth, speed; /* of the uniform state's unstable modes, as in vp_advice */
   /* IDA's clock starts again at each `origin`, so that its first steps can be short. */
   double origin, elapsed, last_step;
+  double ramp;  /* how long after `origin` the edges take to come to bear; 0 if they do at once */
   double shown; /* the time of y and y′ */
   N_Vector y, yp, scratch;
   vp_magnitudes sizes; /* at the beginning of the last step */
@@ -46,6 +47,9 @@ static inline double vp_integrator_reached(const vp_integrator *integrator) {
 
 /* Shows a time within the last step. */
 void vp_integrator_show(vp_integrator *integrator, double t);
+
+/* The state at the time shown. Also sets the system's clock to that. */
+vp_state vp_integrator_state(const vp_integrator *integrator);
 
 /* y′ at the beginning of the last step, in the scratch vector. */
 const double *vp_integrator_earlier_rates(const vp_integrator *integrator);

@@ -2,6 +2,8 @@
 
 #include "base/error.h"
 
+#include <math.h>
+
 enum { MOST_ITERATIONS = 4 };
 
 /* An iteration that contracts more slowly than this has failed. */
@@ -45,25 +47,29 @@ vp_status vp_newton_init(vp_newton *newton, vp_system *system, vp_linear linear,
   VP_TRY(vp_jacobian_init(&newton->jacobian, system, error));
   if (linear == VP_LINEAR_KLU)
     return vp_direct_create(&newton->jacobian, &newton->direct, error);
-  newton->krylov = vp_krylov_create(&newton->jacobian, &newton->arena);
+  newton->krylov = vp_krylov_create(&newton->jacobian);
   return newton->krylov ? VP_OK : vp_no_memory(error);
 }
 
 void vp_newton_free(vp_newton *newton) {
   vp_direct_free(newton->direct);
+  vp_krylov_free(newton->krylov);
   vp_jacobian_free(&newton->jacobian);
   vp_arena_free(&newton->arena);
 }
 
-void vp_newton_evaluate(vp_newton *newton, const double *y, const double *yp) {
-  vp_system_residual(newton->system, y, yp, newton->residual);
+void vp_newton_evaluate(vp_newton *newton, vp_state state) {
+  vp_system_residual(newton->system, state, newton->residual, newton->moments);
   newton->residuals++;
 }
 
-vp_outcome vp_newton_prepare(vp_newton *newton) {
+vp_outcome vp_newton_prepare(vp_newton *newton, vp_state state, double cj) {
   newton->jacobians++;
-  if (!newton->direct) {
+  vp_jacobian_aim(&newton->jacobian, state, cj);
+  if (!newton->direct)
     vp_krylov_prepare(newton->krylov, newton->suspect);
+  vp_jacobian_update(&newton->jacobian);
+  if (!newton->direct) {
     newton->suspect = false;
     return VP_SOLVED;
   }
@@ -97,7 +103,7 @@ static bool falls_back(vp_newton *newton, bool at_start) {
 }
 
 vp_outcome vp_newton_correct(vp_newton *newton, const vp_accuracy *accuracy) {
-  const double *moments = newton->residual + vp_multipliers_at(newton->system);
+  const double *moments = newton->moments;
   vp_jacobian_reduce(&newton->jacobian, newton->residual, newton->delta);
   if (newton->direct) {
     vp_direct_solve(newton->direct, moments, newton->delta);
@@ -105,7 +111,7 @@ vp_outcome vp_newton_correct(vp_newton *newton, const vp_accuracy *accuracy) {
                               &newton->linear_iterations)) {
     if (!falls_back(newton, accuracy->reduction > 0))
       return VP_STALLED;
-    vp_outcome outcome = vp_newton_prepare(newton);
+    vp_outcome outcome = vp_newton_prepare(newton, newton->jacobian.at, newton->jacobian.cj);
     return outcome == VP_SOLVED ? vp_newton_correct(newton, accuracy) : outcome;
   }
   vp_jacobian_recover(&newton->jacobian, newton->residual, newton->delta);
@@ -121,7 +127,7 @@ static vp_outcome iterate(vp_newton *newton, const vp_implicit_step *step) {
   const vp_accuracy accuracy = {step->weights,
                                 LINEAR_TOLERANCE * step->tolerance / newton->strictness, 0};
   double first = 0;
-  vp_newton_evaluate(newton, step->y0, step->yp0);
+  vp_newton_evaluate(newton, (vp_state){step->y0, step->yp0, NULL});
   for (int i = 0;; i++) {
     vp_outcome outcome = vp_newton_correct(newton, &accuracy);
     if (outcome != VP_SOLVED)
@@ -149,7 +155,7 @@ static vp_outcome iterate(vp_newton *newton, const vp_implicit_step *step) {
       return VP_DIVERGED;
     vp_vector_sum(whole, 1, step->y0, 1, step->correction, step->y);
     vp_vector_sum(whole, 1, step->yp0, step->cj, step->correction, step->yp);
-    vp_newton_evaluate(newton, step->y, step->yp);
+    vp_newton_evaluate(newton, (vp_state){step->y, step->yp, NULL});
   }
 }
 
@@ -175,10 +181,9 @@ vp_outcome vp_newton_solve(vp_newton *newton, const vp_implicit_step *step) {
     newton->contraction = UNKNOWN_CONTRACTION;
   if (still_serves(newton, step->cj) && iterate(newton, step) == VP_SOLVED)
     return VP_SOLVED;
-  vp_jacobian_update(&newton->jacobian, step->y0, step->yp0, step->cj);
   if (newton->direct || newton->suspect)
     newton->contraction = UNKNOWN_CONTRACTION;
-  vp_outcome outcome = vp_newton_prepare(newton);
+  vp_outcome outcome = vp_newton_prepare(newton, (vp_state){step->y0, step->yp0, NULL}, step->cj);
   if (outcome == VP_SOLVED)
     outcome = iterate(newton, step);
   if (outcome != VP_SOLVED)

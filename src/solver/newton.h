@@ -2,8 +2,8 @@
 #ifndef VP_SOLVER_NEWTON_H
 #define VP_SOLVER_NEWTON_H
 
-#include "solver/direct.h"
-#include "solver/krylov.h"
+#include "linear/direct.h"
+#include "linear/krylov.h"
 #include "solver/notices.h"
 
 typedef enum {
@@ -21,7 +21,7 @@ typedef struct {
   vp_jacobian jacobian;
   vp_direct *direct; /* the one in use, if it is there */
   vp_krylov *krylov;
-  double *residual, *delta;
+  double *residual, *delta, moments[VP_MAX_MODES];
   bool stale;         /* the factors must be renewed */
   bool suspect;       /* and their pivots too */
   double contraction; /* the last ratio of one correction to the one before */
@@ -56,10 +56,11 @@ vp_outcome vp_newton_solve(vp_newton *newton, const vp_implicit_step *step);
  * does not fit in memory. */
 bool vp_newton_fall_back(vp_newton *newton);
 
-/* The parts of an iteration. Evaluate sets `residual`. Prepare readies the linear solver after
- * `jacobian` has changed. Correct sets `delta` to J⁻¹ residual. */
-void vp_newton_evaluate(vp_newton *newton, const double *y, const double *yp);
-vp_outcome vp_newton_prepare(vp_newton *newton);
+/* The parts of an iteration. Evaluate sets `residual` and `moments`. Prepare takes the Jacobian at
+ * a state, which must last while it is used, and readies the linear solver. Correct sets `delta` to
+ * J⁻¹ residual. */
+void vp_newton_evaluate(vp_newton *newton, vp_state state);
+vp_outcome vp_newton_prepare(vp_newton *newton, vp_state state, double cj);
 vp_outcome vp_newton_correct(vp_newton *newton, const vp_accuracy *accuracy);
 
 #endif

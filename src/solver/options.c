@@ -54,6 +54,79 @@ static vp_status settle_grid(vp_simulation_options *s, vp_error *error) {
   return VP_OK;
 }
 
+static bool has_terms(const vp_edge *edge) {
+  return edge->load || edge->displacement || edge->value_count > 0;
+}
+
+static vp_status check_edge(const vp_edge *edge, const char *side, vp_error *error) {
+  if ((unsigned)edge->matrix > VP_EDGE_FREE)
+    return vp_fail(error, VP_INVALID, "the %s edge's matrix must be one of the values of vp_hold",
+                   side);
+  if (edge->load && edge->matrix != VP_EDGE_FREE)
+    return vp_fail(error, VP_INVALID, "the %s edge has a load, so its matrix must be \"free\"",
+                   side);
+  if (edge->displacement && edge->matrix == VP_EDGE_FREE)
+    return vp_fail(error, VP_INVALID,
+                   "the %s edge has a displacement, so its matrix must be \"wall\" or \"fixed\"",
+                   side);
+  for (size_t i = 0; i < edge->value_count; i++)
+    if (!edge->values || !edge->values[i].name || !edge->values[i].term)
+      return vp_fail(error, VP_INVALID, "a value of the %s edge is NULL", side);
+  return VP_OK;
+}
+
+static vp_status settle_edges(vp_simulation_options *s, vp_error *error) {
+  static const char *const SIDES[] = {"left", "right", "bottom", "top"};
+  const bool round = s->geometry != VP_FLAT;
+  if ((unsigned)s->geometry > VP_SPHERE)
+    return vp_fail(error, VP_INVALID, "grid.geometry must be one of the values of vp_geometry");
+  if (round && s->cells[1] > 0)
+    return vp_fail(error, VP_INVALID, "a disc or a sphere needs a 1D grid, along its radius");
+  for (int side = 0; side < 4; side++) {
+    VP_TRY(check_edge(&s->edges[side], SIDES[side], error));
+    const bool exists = round ? side == VP_RIGHT : side < 2 || s->cells[1] > 0;
+    const bool is_given = s->edges[side].matrix != VP_EDGE_NONE || has_terms(&s->edges[side]);
+    if (is_given && !exists)
+      return vp_fail(error, VP_INVALID, "%s has no %s edge",
+                     round ? "a disc or a sphere" : "a 1D grid", SIDES[side]);
+    if (is_given || (round && exists))
+      s->boundary[side / 2] = VP_WALL;
+  }
+  for (int side = round; side < (s->cells[1] > 0 ? 4 : 2); side++)
+    if (s->boundary[side / 2] == VP_WALL && s->edges[side].matrix == VP_EDGE_NONE)
+      s->edges[side].matrix = VP_EDGE_WALL;
+  return VP_OK;
+}
+
+static vp_status settle_order(vp_simulation_options *s, vp_error *error) {
+  s->order = s->order == 0 ? 2 : s->order;
+  if (s->order < 2 || s->order > 8 || s->order % 2)
+    return vp_fail(error, VP_INVALID, "order must be 2, 4, 6 or 8, got %d", s->order);
+  const char *obstacle = s->scheme == VP_UPWIND   ? "the upwind scheme"
+                         : s->geometry != VP_FLAT ? "a disc or a sphere"
+                                                  : NULL;
+  for (const vp_edge *edge = s->edges; edge < s->edges + 4 && !obstacle; edge++)
+    obstacle = edge->matrix == VP_EDGE_FIXED  ? "a fixed edge"
+               : edge->matrix == VP_EDGE_FREE ? "a free edge"
+               : edge->displacement           ? "an edge with a displacement"
+               : edge->value_count > 0        ? "an edge with held values"
+                                              : NULL;
+  if (s->order > 2 && obstacle)
+    return vp_fail(
+        error, VP_INVALID,
+        "order = %d is for the fitted scheme on a flat grid that is periodic or has plain "
+        "walls; %s needs order = 2",
+        s->order, obstacle);
+  return VP_OK;
+}
+
+static bool needs_klu(const vp_simulation_options *s) {
+  bool needs = s->geometry != VP_FLAT;
+  for (int side = 0; side < 4; side++)
+    needs = needs || s->edges[side].matrix > VP_EDGE_WALL || has_terms(&s->edges[side]);
+  return needs;
+}
+
 static vp_status settle_linear(vp_simulation_options *s, vp_error *error) {
   if (s->scheme != VP_FITTED && s->scheme != VP_UPWIND)
     return vp_fail(error, VP_INVALID, "scheme must be VP_FITTED or VP_UPWIND");
@@ -63,6 +136,8 @@ static vp_status settle_linear(vp_simulation_options *s, vp_error *error) {
     return vp_fail(
         error, VP_INVALID,
         "solver.linear = \"krylov\" needs the fitted scheme; the upwind one uses \"klu\"");
+  if (needs_klu(s))
+    s->linear = VP_LINEAR_KLU;
   if (s->linear == VP_LINEAR_AUTO) {
     const bool is_line = s->cells[0] <= LINE_WIDTH || s->cells[1] <= LINE_WIDTH;
     const bool large = vp_settings_cells(s) > (is_line ? DIRECT_ON_LINE : DIRECT_ON_PLANE);
@@ -100,9 +175,9 @@ static vp_status settle_threads(vp_simulation_options *s, vp_error *error) {
 vp_status vp_simulation_settle(const vp_simulation_options *options,
                                vp_simulation_options *settings, vp_error *error) {
   VP_TRY(copy_options(options, settings, error));
-  vp_status vp_interim_settle(vp_simulation_options *, vp_error *);
-  VP_TRY(vp_interim_settle(settings, error));
+  VP_TRY(settle_edges(settings, error));
   VP_TRY(settle_grid(settings, error));
+  VP_TRY(settle_order(settings, error));
   VP_TRY(settle_linear(settings, error));
   VP_TRY(settle_accuracy(settings, error));
   return settle_threads(settings, error);

@@ -9,25 +9,27 @@ struct vp_simulation {
   vp_model *model;
   vp_simulation_options settings;
   vp_team *team;
-  vp_system system;
+  vp_system *system;
   vp_integrator integrator;
   vp_notices notices;
+  vp_program *watch; /* see watch.h */
+  bool has_limits;   /* some of what it finds can end the run */
+  vp_extent strain;  /* over the run so far */
   vp_magnitudes initial;
-  double initial_sharpness; /* the largest βΔρ along an axis, over the largest ρ */
-  vp_error failure;         /* once a step has failed, no other is tried */
-  double milestone;         /* the time that had elapsed some hundred steps ago */
+  double initial_modulus; /* the least of those that vary */
+  double initial_sharpness; /* of the paper's model: the largest βΔρ along an axis, over the largest
+                               ρ */
+  vp_error failure;         /* once it is set, no other step is tried */
+  double last_meaningful; /* the time at which a limit was met, or infinity */
+  double milestone;       /* the time that had elapsed some hundred steps ago */
   bool found_unresolved, found_negative, found_weak_grip, began_afresh;
   double seconds;
+  vp_arena arena; /* holds the edges' texts */
 };
 
-/* Notes what in the given fields may cause trouble later. */
-void vp_simulation_check_start(vp_simulation *simulation);
-
-/* Leaves a notice, at most once, if the matrix is about to lose its place on a periodic axis. */
-void vp_simulation_check_grip(vp_simulation *simulation);
-
-/* Words why the simulation cannot go on, in the model's terms. `symptom` is what was seen. */
-vp_status vp_simulation_explain(const vp_simulation *simulation, vp_outcome outcome,
-                                const char *symptom, vp_error *error);
+static inline const char *vp_field_name(vp_field field) {
+  static const char *const NAMES[] = {"n", "rho", "ux", "uy"};
+  return NAMES[field];
+}
 
 #endif

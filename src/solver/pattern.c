@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/fourier.h"
+#include "tissue/tissue.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -144,11 +145,14 @@ vp_status vp_pattern_of(const vp_simulation_options *settings, const double *n, 
 
 vp_status vp_simulation_pattern(const vp_simulation *simulation, const char *field,
                                 vp_pattern *pattern, vp_error *error) {
+  const vp_tissue *tissue = vp_model_tissue(vp_simulation_model(simulation));
   const size_t cells = vp_simulation_cells(simulation);
   double *n = malloc(cells * sizeof *n);
   if (!n)
     return vp_no_memory(error);
-  vp_status status = vp_simulation_values(simulation, field ? field : "n", cells, n, error);
+  vp_status status = vp_simulation_values(
+      simulation, field ? field : tissue->fields[vp_tissue_main_field(tissue)].name, cells, n,
+      error);
   if (status == VP_OK)
     status = vp_pattern_of(vp_simulation_settings(simulation), n, pattern, error);
   free(n);

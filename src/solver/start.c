@@ -1,6 +1,10 @@
 #include "solver/start.h"
 
-#include "solver/tolerance.h"
+#include "scheme/equations.h"
+#include "solver/rest.h"
+#include "term/derivative.h"
+
+#include <math.h>
 
 enum { MOST_ITERATIONS = 30, MOST_JUMPS = 8 };
 
@@ -12,96 +16,145 @@ static const double INSTANT = 1e-9, ACCURACY = 1e-6;
  * first step, whose error is tested like any other's. */
 static const double ROUGH_ACCURACY = 1e-3;
 
-static double fastest_rate(const vp_system *system) {
-  double rate = 1 + system->p.r;
+static vp_state state_of(const vp_start *start) {
+  return (vp_state){start->y, start->yp, NULL};
+}
+
+static int size_of(vp_formulas *f, int node, vp_place place) {
+  return vp_greatest(f, vp_graph_apply(&f->graph, VP_OP_ABS, node, VP_ZERO), place);
+}
+
+/* Of each unknown that relaxes by itself, of diffusion across a cell, and of the law's own. */
+static double fastest_rate(vp_system *system, const vp_start *start) {
+  vp_formulas *f = &system->formulas;
+  vp_graph *g = &f->graph;
+  double curvature = 0, rate = 1;
+  int sum = VP_ZERO;
   for (int axis = 0; axis < system->grid.dim; axis++)
-    rate += 4 * system->p.D * system->axes[axis].per_cell * system->axes[axis].per_cell;
-  for (int k = 0; k < system->material.order; k++)
-    rate += 1 / system->material.lag[k];
-  return rate;
-}
-
-static void weigh(const vp_system *system, vp_start *start) {
-  vp_magnitudes sizes = vp_measure(system, start->y);
-  vp_weigh(system, &sizes, start->rtol, start->atol, start->y, start->weights);
-}
-
-static void clear_fields(const vp_system *system, int first, int count, double *y) {
-  vp_vector_fill(&(vp_space){&system->grid, count, 0}, 0, y + vp_field_at(system, first));
-}
-
-/* Shifts u until mean(ρu) = 0 on each periodic axis. */
-static void centre(vp_newton *newton, vp_start *start) {
-  const vp_system *system = newton->system;
-  const double mass = vp_field_mean(&system->grid, start->y + vp_field_at(system, VP_RHO));
-  const double size = vp_measure(system, start->y).displacement;
-  double shifts[2] = {0};
-  vp_newton_evaluate(newton, start->y, start->yp);
-  for (int axis = 0; axis < system->grid.dim; axis++) {
-    shifts[axis] = -newton->residual[vp_multipliers_at(system) + axis] / mass;
-    vp_field_shift(&system->grid, shifts[axis], start->y + vp_component_at(system, 0, axis));
+    curvature += 4 / (system->grid.spacing[axis] * system->grid.spacing[axis]);
+  for (int i = 0; i < system->fields; i++) {
+    const vp_species *species = &system->tissue->fields[i];
+    const int spread =
+        vp_add(g, vp_scale(g, curvature, vp_write_term(system, species->diffusion, VP_CENTRES)),
+               vp_scale(g, curvature * curvature,
+                        vp_write_term(system, species->long_range_diffusion, VP_CENTRES)));
+    const int growth = vp_graph_derivative(g, system->field[i].source, system->field[i].value);
+    sum = vp_add(g, sum, vp_add(g, size_of(f, spread, VP_CENTRES), size_of(f, growth, VP_CENTRES)));
   }
-  const double shift = fabs(shifts[0]) > fabs(shifts[1]) ? shifts[0] : shifts[1];
-  if (start->at_rest && fabs(shift) > start->rtol * size + start->atol)
-    vp_notices_give(newton->notices,
-                    "the initial displacement was shifted by %.3g: in a periodic domain the forces "
-                    "balance only if the mean of rho * u is zero",
-                    shift);
+  for (int i = system->visible.fields; i < system->whole.fields && system->is_network; i++) {
+    const vp_unknown *inner = &system->unknowns[i];
+    const int by_rate = vp_graph_derivative(g, inner->equation, vp_array(system, VP_RATE, i));
+    const int by_value = vp_graph_derivative(g, inner->equation, vp_array(system, VP_Y, i));
+    if (by_rate != VP_ZERO)
+      sum = vp_add(g, sum, size_of(f, vp_div(g, by_value, by_rate), inner->place));
+  }
+  for (int k = 0; k < system->chain.order; k++)
+    rate += 1 / system->chain.lag[k];
+  const double more = vp_system_number(system, state_of(start), sum);
+  return rate + (isfinite(more) ? more : 0);
 }
 
-/* A purely elastic matrix has no say in its stress, so u must balance the given n and ρ. */
-static vp_outcome balance(vp_newton *newton, vp_start *start) {
-  const vp_system *system = newton->system;
-  if (start->at_rest && vp_measure(system, start->y).displacement > 0)
-    vp_notices_give(newton->notices, "the initial displacement is not used: with a purely elastic "
-                                     "law, n and rho decide it");
-  vp_jacobian_update(&newton->jacobian, start->y, start->yp, 1);
-  vp_jacobian_freeze(&newton->jacobian);
-  vp_outcome outcome = vp_newton_prepare(newton);
-  for (int i = 0; i < MOST_ITERATIONS && outcome == VP_SOLVED; i++) {
-    weigh(system, start);
-    vp_newton_evaluate(newton, start->y, start->yp);
-    clear_fields(system, VP_N, 2, newton->residual);
-    outcome = vp_newton_correct(newton, &(vp_accuracy){start->weights, 1e-5, ACCURACY});
+static void weigh(const vp_start *start) {
+  vp_magnitudes sizes;
+  vp_measure(start->tolerance, start->y, &sizes);
+  vp_weigh(start->tolerance, &sizes, start->y, start->weights);
+}
+
+/* ---- The equations that have no rate in them ---- */
+
+/* 1 where an equation is such a constraint, and 0 elsewhere. */
+static int constraint_mask(vp_system *system, int i) {
+  if (!(vp_traits(&system->formulas, system->unknowns[i].equation) & VP_ON_RATE))
+    return VP_ONE;
+  const int axis = i - system->fields;
+  int mask = VP_ZERO;
+  for (int side = 2 * axis; axis >= 0 && axis < system->axes && side < 2 * axis + 2; side++)
+    if (system->grid.moves[axis][side % 2] && system->edges[side].matrix != VP_EDGE_FREE)
+      mask = vp_add(&system->formulas.graph, mask, system->edges[side].mask);
+  return mask;
+}
+
+static int passing_of_time(void *context, int kind, int index) {
+  (void)context;
+  return kind == VP_KNOB && index == VP_KNOB_TIME ? VP_ONE : VP_ZERO;
+}
+
+/* The parts of a right side, as factors. */
+typedef struct {
+  double fields, matrix; /* their equations that have rates in them */
+  double misfit, drift;  /* the constraints, and their ∂/∂t */
+} mixture;
+
+static bool pose(vp_newton *newton, const vp_start *start, mixture of) {
+  vp_system *system = newton->system;
+  const vp_mechanics *m = &system->mechanics;
+  vp_graph *g = &system->formulas.graph;
+  vp_changes in_time = {&system->formulas, passing_of_time, .context = NULL};
+  vp_result results[VP_MAX_UNKNOWNS + VP_MAX_MODES];
+  const int arrays = system->whole.fields, count = arrays + m->mode_count;
+  for (int i = 0; i < count; i++) {
+    const int equation = i < arrays ? system->unknowns[i].equation : m->modes[i - arrays].moment;
+    const int mask = i < arrays ? constraint_mask(system, i) : m->has_drag ? VP_ZERO : VP_ONE;
+    const int drift = mask == VP_ZERO || of.drift == 0
+                          ? VP_ZERO
+                          : vp_scale(g, of.drift, vp_change(&in_time, equation));
+    const double kept = i < system->fields ? of.fields : of.matrix;
+    const int node = vp_where(system, mask, vp_add(g, vp_scale(g, of.misfit, equation), drift),
+                              vp_scale(g, kept, equation));
+    results[i] =
+        i < arrays ? (vp_result){node, VP_TO_VECTOR, .index = i, .place = system->unknowns[i].place}
+                   : (vp_result){node, VP_TO_NUMBER, .index = i - arrays};
+  }
+  vp_changes_free(&in_time);
+  vp_run run = vp_run_at(state_of(start));
+  run.vector = newton->residual;
+  run.numbers = newton->moments;
+  newton->residuals++;
+  return vp_program_once(&system->formulas, count, results, &run);
+}
+
+/* A state that was saved between two steps meets the constraints only to the tolerances. It is put
+ * on them as an instantaneous step would put it. */
+static vp_outcome project(vp_newton *newton, const vp_start *start, double h) {
+  vp_system *system = newton->system;
+  for (int i = 0; i < MOST_ITERATIONS; i++) {
+    weigh(start);
+    if (!pose(newton, start, (mixture){.misfit = 1}))
+      return VP_OUT_OF_MEMORY;
+    vp_outcome outcome = vp_newton_prepare(newton, state_of(start), 1 / h);
+    if (outcome == VP_SOLVED)
+      outcome = vp_newton_correct(newton, &(vp_accuracy){start->weights, 1e-5, ACCURACY});
     if (outcome != VP_SOLVED)
-      break;
-    clear_fields(system, VP_N, 2, newton->delta);
-    vp_vector_sum(&system->whole, 1, start->y, -1, newton->delta, start->y);
+      return outcome;
     const double size = vp_vector_norm(&system->visible, newton->delta, start->weights);
     if (!(size > 0.01))
       return isnan(size) ? VP_NOT_FINITE : VP_SOLVED;
+    vp_vector_sum(&system->whole, 1, start->y, -1, newton->delta, start->y);
   }
-  return outcome == VP_SOLVED ? VP_DIVERGED : outcome;
+  return VP_DIVERGED;
 }
 
-/* Sets zₖ = Hₖ from k = `lowest` up. With y′ = 0, row k is Hₖ − zₖ. */
-static void rest(vp_newton *newton, vp_start *start, int lowest) {
-  const vp_system *system = newton->system;
-  const int count = (system->material.order + 1 - lowest) * system->grid.dim;
-  const ptrdiff_t at = vp_component_at(system, lowest, 0);
-  vp_newton_evaluate(newton, start->y, start->yp);
-  vp_vector_sum(&(vp_space){&system->grid, count, 0}, 1, start->y + at, 1, newton->residual + at,
-                start->y + at);
+/* ---- Rates ---- */
+
+/* Whether the law's highest order fails to resist shear or compression. Then not every u is
+ * allowed, and some combinations of the material's equations are constraints too. */
+static bool may_jump(const vp_system *system) {
+  const vp_blend top = system->chain.row[system->chain.order];
+  return system->chain.order > 0 && !system->mechanics.has_drag &&
+         (top.b == 0 || top.b + top.c == 0);
 }
 
 /* y′ = δ/h, where δ solves the implicit step of length h, linearised about y. That differentiates
- * the algebraic rows exactly, and subtracts no nearly equal states. The material's rows are linear
- * in y′, so the first solve settles them; the fluxes are not, and take a few more. */
-static vp_outcome find_rates(vp_newton *newton, vp_start *start, double h) {
+ * the constraints exactly, and subtracts no nearly equal states. A constant law is linear in y′, so
+ * the first solve settles it; the fluxes are not, and take a few more. */
+static vp_outcome find_rates(vp_newton *newton, const vp_start *start, double h) {
   const vp_system *system = newton->system;
-  const int dim = system->grid.dim, order = system->material.order;
   double last = INFINITY, first = 0;
   bool slow = true;
   for (int i = 0; i < MOST_ITERATIONS; i++) {
-    vp_newton_evaluate(newton, start->y, start->yp);
-    const int settled = i == 0 ? order : 0;
-    vp_vector_fill(&(vp_space){&system->grid, (order + 1 - settled) * dim, 2}, 0,
-                   newton->residual + vp_component_at(system, settled, 0));
-    vp_outcome outcome = VP_SOLVED;
-    if (slow) {
-      vp_jacobian_update(&newton->jacobian, start->y, start->yp, 1 / h);
-      outcome = vp_newton_prepare(newton);
-    }
+    if (!pose(newton, start, (mixture){1, i == 0 || !may_jump(system), 0, i == 0 ? h : 0}))
+      return VP_OUT_OF_MEMORY;
+    vp_outcome outcome = slow ? vp_newton_prepare(newton, state_of(start), 1 / h) : VP_SOLVED;
     if (outcome == VP_SOLVED)
       outcome = vp_newton_correct(newton,
                                   &(vp_accuracy){start->weights, 0.5 * ACCURACY * first, ACCURACY});
@@ -123,91 +176,121 @@ static vp_outcome find_rates(vp_newton *newton, vp_start *start, double h) {
   return VP_DIVERGED;
 }
 
-/* Given ∂ₜu, each row but the last is explicit in one rate. */
-static void polish_rates(vp_newton *newton, vp_start *start) {
-  const vp_system *system = newton->system;
-  const vp_space densities = {&system->grid, 2, 0},
-                 components = {&system->grid, system->grid.dim, 0};
-  vp_newton_evaluate(newton, start->y, start->yp);
-  vp_vector_sum(&densities, 1, start->yp, -1, newton->residual, start->yp);
-  for (int k = 0; k < system->material.order; k++) {
-    double *rate = start->yp + vp_component_at(system, k + 1, 0);
-    vp_vector_sum(&components, 1, rate, -1 / system->material.lag[k],
-                  newton->residual + vp_component_at(system, k, 0), rate);
-  }
-}
-
-/* How far u moves in the time h, against its size and the densities' departure; 0 for a law whose
- * highest order resists both shear and compression, and so allows any u. */
+/* How far u moves in the time h, against its size and the fields' departure. */
 static double jump_size(const vp_system *system, const vp_start *start, double h) {
-  const vp_blend top = system->material.row[system->material.order];
-  if (system->material.order == 0 || (top.b != 0 && top.b + top.c != 0))
-    return 0;
-  const vp_magnitudes sizes = vp_measure(system, start->y);
-  return h * vp_measure(system, start->yp).displacement /
-         (sizes.displacement + sizes.departure * vp_grid_longest_side(&system->grid) + start->atol);
+  vp_magnitudes sizes;
+  vp_measure(start->tolerance, start->y, &sizes);
+  return h * vp_largest(system, start->yp, system->fields, system->axes) /
+         (sizes.displacement + sizes.departure * vp_grid_longest_side(&system->grid) +
+          start->tolerance->atol);
 }
 
 /* If the law does not allow the given u, the implicit step moves it by an amount that does not
  * shrink with h. */
-static vp_outcome find_rates_past_jumps(vp_newton *newton, vp_start *start, double h) {
+static vp_outcome find_rates_past_jumps(vp_newton *newton, const vp_start *start, double h,
+                                        double rate) {
   const vp_system *system = newton->system;
-  const double smooth = fmin(100 * h * fastest_rate(system), 0.01);
   for (int jumps = 0;; jumps++) {
-    weigh(system, start);
+    weigh(start);
     vp_outcome outcome = find_rates(newton, start, h);
     if (outcome == VP_DIVERGED && vp_newton_fall_back(newton)) {
       vp_vector_fill(&system->whole, 0, start->yp);
       outcome = find_rates(newton, start, h);
     }
-    const double jump = jump_size(system, start, h);
-    if (outcome != VP_SOLVED || jump < smooth || jumps == MOST_JUMPS)
+    if (outcome != VP_SOLVED || !may_jump(system) || jumps == MOST_JUMPS ||
+        jump_size(system, start, h) < fmin(100 * h * rate, 0.01))
       return outcome;
     if (jumps == 0 && start->at_rest)
       vp_notices_give(newton->notices, "the initial state jumped: this law does not resist some "
                                        "part of its motion, which therefore took no time");
     vp_vector_sum(&system->whole, 1, start->y, h, start->yp, start->y);
     vp_vector_fill(&system->whole, 0, start->yp);
-    rest(newton, start, start->at_rest ? 1 : system->material.order);
+    outcome = start->at_rest ? vp_rest_find(newton, start) : project(newton, start, h);
+    if (outcome != VP_SOLVED)
+      return outcome;
   }
 }
 
 /* Where the areal part of a law is of higher order than the shear part, their ratio grows without
  * bound as the step shortens, and rounding would swamp the shear. */
-static double instant(const vp_system *system, double rate) {
-  const double per_cell = fmax(system->axes[0].per_cell, system->axes[1].per_cell);
-  const double hold = system->p.s / (per_cell * per_cell);
+static double instant(vp_system *system, const vp_start *start, double rate) {
   double h = INSTANT / rate;
-  while (h < 1e-3 / rate) {
+  if (!may_jump(system))
+    return h;
+  const double spacing = fmin(system->grid.spacing[0], system->grid.spacing[system->grid.dim - 1]);
+  const double hold =
+      spacing * spacing *
+      vp_system_number(system, state_of(start),
+                       vp_sum(&system->formulas, system->mechanics.hold, VP_CENTRES));
+  for (; h < 1e-3 / rate; h *= 10) {
     vp_response response;
-    vp_material_respond(&system->material, 1 / h, &response);
+    vp_chain_respond(&system->chain, 1 / h, &response);
     if (fabs(response.sum.c) <= 1e5 * (response.sum.b + hold))
       break;
-    h *= 10;
   }
   return h;
 }
 
-vp_outcome vp_start_find(vp_newton *newton, vp_start *start) {
-  const vp_system *system = newton->system;
-  const int order = system->material.order;
-  const double rate = fastest_rate(system);
-  vp_outcome outcome = VP_SOLVED;
-  vp_vector_fill(&system->whole, 0, start->yp);
-  if (order == 0) {
-    outcome = balance(newton, start);
-  } else {
-    centre(newton, start);
-    rest(newton, start, start->at_rest ? 1 : order);
+/* Whether the edges bear on a matrix that has not felt them yet. */
+static bool is_sudden(vp_system *system, const vp_start *start) {
+  vp_formulas *f = &system->formulas;
+  int sum = VP_ZERO;
+  for (int side = 0; side < 4; side++) {
+    const vp_edge_parts *edge = &system->edges[side];
+    const int demand =
+        vp_mul(&f->graph, edge->mask, vp_add(&f->graph, edge->load, edge->displacement));
+    sum = vp_add(&f->graph, sum, size_of(f, demand, vp_faces(vp_side_axis(side))));
   }
-  if (outcome == VP_SOLVED)
-    outcome = find_rates_past_jumps(newton, start, instant(system, rate));
+  return sum != VP_ZERO && f->knobs[VP_KNOB_TIME] == 0 &&
+         vp_largest(system, start->y, system->fields, system->axes) == 0 &&
+         vp_system_number(system, state_of(start), sum) > 0;
+}
+
+static bool has_moved_edge(const vp_system *system) {
+  bool has = false;
+  for (int side = 0; side < 4; side++)
+    has = has || system->edges[side].displacement != VP_ZERO;
+  return has;
+}
+
+static vp_outcome start_matrix(vp_newton *newton, const vp_start *start, double rate) {
+  vp_system *system = newton->system;
+  const vp_mechanics *m = &system->mechanics;
+  const double h = instant(system, start, rate);
+  if (m->is_elastic && start->at_rest &&
+      vp_largest(system, start->y, system->fields, system->axes) > 0)
+    vp_notices_give(newton->notices,
+                    "the initial displacement is not used: with a purely elastic law, %s decide it",
+                    system->tissue->is_paper ? "n and rho" : "the fields");
+  vp_outcome outcome = m->is_elastic ? VP_SOLVED : vp_rest_centre(newton, start);
+  if (outcome == VP_SOLVED && (start->at_rest || m->is_elastic))
+    outcome = vp_rest_find(newton, start);
+  if (outcome == VP_SOLVED && !m->is_elastic &&
+      (!start->at_rest || system->is_network || has_moved_edge(system)))
+    outcome = project(newton, start, h);
+  return outcome == VP_SOLVED ? find_rates_past_jumps(newton, start, h, rate) : outcome;
+}
+
+vp_outcome vp_start_find(vp_newton *newton, vp_start *start) {
+  vp_system *system = newton->system;
+  vp_vector_fill(&system->whole, 0, start->yp);
+  const double rate = fastest_rate(system, start);
+  if (is_sudden(system, start)) {
+    start->ramp = INSTANT / rate;
+    system->formulas.knobs[VP_KNOB_ONSET] = 0;
+  }
+  const vp_outcome outcome = system->axes > 0 ? start_matrix(newton, start, rate) : VP_SOLVED;
   newton->stale = newton->suspect = true;
-  if (outcome != VP_SOLVED)
-    return outcome;
-  polish_rates(newton, start);
+  if (outcome != VP_SOLVED || system->formulas.graph.failed)
+    return system->formulas.graph.failed ? VP_OUT_OF_MEMORY : outcome;
+  /* Given ∂ₜu, a field's equation is explicit in its rate. */
+  vp_newton_evaluate(newton, state_of(start));
+  vp_vector_sum(&(vp_space){&system->grid, system->fields, 1}, 1, start->yp, -1, newton->residual,
+                start->yp);
   /* The first step has an error of about h² rate |y′|. */
+  weigh(start);
   const double speed = vp_vector_norm(&system->visible, start->yp, start->weights);
-  start->first_step = fmin(sqrt(0.1 / (rate * speed)), 0.1 / rate);
-  return VP_SOLVED;
+  start->first_step =
+      fmin(sqrt(0.1 / (rate * speed)), start->ramp > 0 ? 1e-3 * start->ramp : 0.1 / rate);
+  return isfinite(speed) ? VP_SOLVED : VP_NOT_FINITE;
 }

@@ -1,19 +1,21 @@
 /* A state from which the integrator can start. IDACalcIC does not cover this system, because ∂ₜu
- * appears in the equations for n and ρ. */
+ * appears in the fields' equations. */
 #ifndef VP_SOLVER_START_H
 #define VP_SOLVER_START_H
 
 #include "solver/newton.h"
+#include "solver/tolerance.h"
 
 typedef struct {
-  double rtol, atol;
-  bool at_rest; /* y holds n, ρ and u alone; otherwise the material's inner state too */
+  const vp_tolerance *tolerance;
+  bool at_rest; /* y holds the fields and u alone; otherwise the material's inner state too */
   double *y, *yp;
-  double *weights;   /* scratch */
-  double first_step; /* a result */
+  double *weights;         /* scratch */
+  double first_step, ramp; /* results; the second as in vp_integrator */
 } vp_start;
 
-/* Completes y, and finds the y′ for which F(y, y′) = 0. */
+/* Completes y, and finds the y′ for which F(t, y, y′) = 0, at the time that the system's knob
+ * holds. */
 vp_outcome vp_start_find(vp_newton *newton, vp_start *start);
 
 #endif

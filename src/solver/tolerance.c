@@ -1,107 +1,160 @@
 #include "solver/tolerance.h"
 
+#include "term/derivative.h"
+
+#include <math.h>
+
 /* Error estimates of fifth order amplify rounding some hundredfold. */
 static const double ROUNDING = 1e-13;
 
-/* An error in u carries a part of n into the next cell, however empty that is. So a cell counts as
- * holding at least this part of its neighbours, provided that diffusion will fill it. The flux of ρ
- * vanishes with either side instead. */
+/* An error in u carries a part of a density into the next cell, however empty that is. So a cell
+ * counts as holding at least this part of its neighbours, provided that diffusion will fill it.
+ * Without diffusion, the flux vanishes with either side instead. */
 static const double SPILL = 0.1;
 
-/* The preconditioner's single precision could not meet a lower tolerance. */
+/* A field that dies away is followed no further than this part of its typical size. */
 static const double FAINTEST = 1e-30;
 
-vp_magnitudes vp_measure(const vp_system *system, const double *y) {
-  const vp_grid *grid = &system->grid;
-  vp_magnitudes sizes = {.n = vp_field_extent(grid, y),
-                         .rho = vp_field_extent(grid, y + vp_field_at(system, VP_RHO))};
-  sizes.density = fmax(sizes.n.high, sizes.rho.high);
-  sizes.departure = fmax(sizes.n.high - sizes.n.low, sizes.rho.high - sizes.rho.low);
-  for (int axis = 0; axis < grid->dim; axis++) {
-    vp_extent u = vp_field_extent(grid, y + vp_component_at(system, 0, axis));
-    sizes.displacement = fmax(sizes.displacement, fmax(u.high, -u.low));
-    sizes.departure = fmax(sizes.departure, (u.high - u.low) / vp_grid_longest_side(grid));
-  }
-  return sizes;
+static double magnitude(vp_extent extent) {
+  return fmax(extent.high, -extent.low);
 }
 
-double vp_largest(const vp_system *system, const double *y, int fields) {
-  double largest = 0;
-  for (int field = 0; field < fields; field++) {
-    vp_extent extent = vp_field_extent(&system->grid, y + vp_field_at(system, field));
-    largest = fmax(largest, fmax(extent.high, -extent.low));
+static vp_extent extent_of(const vp_system *system, const double *y, int array) {
+  return vp_array_extent(&system->grid, system->unknowns[array].place,
+                         y + vp_array_at(system, array));
+}
+
+void vp_tolerance_adopt(vp_tolerance *tolerance, const double *y) {
+  const vp_system *system = tolerance->system;
+  for (int i = 0; i < system->fields; i++) {
+    const double size = magnitude(extent_of(system, y, i)),
+                 uniform = fabs(system->tissue->fields[i].uniform);
+    if (tolerance->typical[i] == 0)
+      tolerance->typical[i] = size > 1e-200 ? size : uniform > 0 ? uniform : 1;
   }
+}
+
+double vp_tolerance_floor(const vp_tolerance *tolerance, int field) {
+  return tolerance->atol * fmin(1, tolerance->typical[field]);
+}
+
+void vp_measure(const vp_tolerance *tolerance, const double *y, vp_magnitudes *sizes) {
+  const vp_system *system = tolerance->system;
+  sizes->departure = sizes->displacement = 0;
+  for (int i = 0; i < system->fields; i++) {
+    const vp_extent c = sizes->field[i] = extent_of(system, y, i);
+    sizes->scale[i] = fmax(magnitude(c), tolerance->typical[i]);
+    sizes->departure = fmax(sizes->departure, (c.high - c.low) / sizes->scale[i]);
+  }
+  for (int axis = 0; axis < system->axes; axis++) {
+    const vp_extent u = extent_of(system, y, system->fields + axis);
+    sizes->displacement = fmax(sizes->displacement, magnitude(u));
+    sizes->departure =
+        fmax(sizes->departure, (u.high - u.low) / vp_grid_longest_side(&system->grid));
+  }
+}
+
+double vp_largest(const vp_system *system, const double *y, int first, int count) {
+  double largest = 0;
+  for (int array = first; array < first + count; array++)
+    largest = fmax(largest, magnitude(extent_of(system, y, array)));
   return largest;
 }
 
+double vp_relative_rate(const vp_system *system, const vp_magnitudes *sizes, const double *yp) {
+  double rate =
+      vp_largest(system, yp, system->fields, system->axes) / vp_grid_longest_side(&system->grid);
+  for (int i = 0; i < system->fields; i++)
+    rate = fmax(rate, vp_largest(system, yp, i, 1) / sizes->scale[i]);
+  return rate;
+}
+
+/* An array's weights are 1/(rtol·min(size, cap) + floor). */
 typedef struct {
-  const vp_system *system;
+  const vp_grid *grid;
   const double *y;
   double *weights;
-  double rtol, cap, spill, n_floor, rho_floor, u_weight;
+  double rtol, cap, spill, floor;
 } weighing;
 
+VP_INLINE double weight_of(const weighing *job, double own, double beside) {
+  return 1 / (job->rtol * vp_min(vp_max(fabs(own), job->spill * beside), job->cap) + job->floor);
+}
+
+/* Along x, the ends are set apart. */
 VP_KERNEL static void weigh_band(void *context, const vp_band *band) {
   const weighing job = *(const weighing *)context;
-  const vp_grid *grid = &job.system->grid;
-  for (int field = 0; field < VP_WEIGHT_FIELDS; field++) {
-    const double *y = job.y + vp_field_at(job.system, field);
-    double *w = job.weights + vp_field_at(job.system, field);
-    const ptrdiff_t end = band->end;
-    if (field == VP_N) {
-      const ptrdiff_t step = grid->step[1];
-      VP_SIMD
-      for (ptrdiff_t i = band->begin; i < end; i++) {
-        const double beside = vp_max(vp_max(y[i - 1], y[i + 1]), vp_max(y[i - step], y[i + step]));
-        const double size = vp_max(fabs(y[i]), job.spill * beside);
-        w[i] = 1 / (job.rtol * vp_min(size, job.cap) + job.n_floor);
-      }
-    } else if (field == VP_RHO) {
-      VP_SIMD
-      for (ptrdiff_t i = band->begin; i < end; i++)
-        w[i] = 1 / (job.rtol * vp_min(fabs(y[i]), job.cap) + job.rho_floor);
-    } else {
-      VP_SIMD
-      for (ptrdiff_t i = band->begin; i < end; i++)
-        w[i] = job.u_weight;
+  const ptrdiff_t last = job.grid->cells[0] - 1, width = job.grid->width;
+  for (ptrdiff_t row = band->row; row < band->row + band->rows; row++) {
+    bool mirrored;
+    const double *y = job.y + row * width;
+    const double *below = job.y + vp_grid_image(job.grid, 1, false, row - 1, &mirrored) * width;
+    const double *above = job.y + vp_grid_image(job.grid, 1, false, row + 1, &mirrored) * width;
+    double *w = job.weights + row * width;
+    VP_SIMD
+    for (ptrdiff_t i = 1; i < last; i++)
+      w[i] = weight_of(&job, y[i], vp_max(vp_max(y[i - 1], y[i + 1]), vp_max(below[i], above[i])));
+    for (ptrdiff_t i = 0; i <= last; i += last > 0 ? last : 1) {
+      const double left = y[vp_grid_image(job.grid, 0, false, i - 1, &mirrored)];
+      const double right = y[vp_grid_image(job.grid, 0, false, i + 1, &mirrored)];
+      w[i] = weight_of(&job, y[i], vp_max(vp_max(left, right), vp_max(below[i], above[i])));
     }
-    for (ptrdiff_t row = 1; row < band->rows; row++)
-      w[band->begin + row * grid->step[1] - 2] = w[band->begin + row * grid->step[1] - 1] = 0;
   }
 }
 
-/* Cells that are everywhere below the usual floor, but multiplying, would be lost in a long step.
- */
-static double n_floor(const vp_system *system, const vp_magnitudes *sizes, double rtol,
-                      double usual) {
-  const double *n = &sizes->n.high;
-  if (*n <= 0 || rtol * *n >= usual)
-    return usual;
-  double growth, by_n, by_rho;
-  vp_model_term(system->model, VP_PROLIFERATION, 1, n, &sizes->rho.high, &growth, &by_n, &by_rho);
-  return growth > 0 && by_n > 0 ? fmax(rtol * *n, FAINTEST) : usual;
+/* A density that is everywhere below its floor, but multiplying, would be lost in a long step. */
+static bool multiplies(vp_system *system, int i, const double *y) {
+  vp_formulas *f = &system->formulas;
+  const vp_field_parts *field = &system->field[i];
+  if (vp_traits(f, field->source) & VP_ON_RATE)
+    return true;
+  const int slope = vp_graph_derivative(&f->graph, field->source, field->value);
+  return slope != VP_ZERO &&
+         vp_system_number(system, (vp_state){.y = y}, vp_greatest(f, slope, VP_CENTRES)) > 0;
 }
 
-/* u passes through zero, so it is weighed against its largest value. */
-void vp_weigh(const vp_system *system, const vp_magnitudes *sizes, double rtol, double atol,
-              const double *y, double *weights) {
-  const double cap = sizes->departure > 0 ? sizes->departure : INFINITY;
-  const double absolute = fmin(atol, rtol * cap);
+static void weigh_field(const vp_tolerance *tolerance, const vp_magnitudes *sizes, int i,
+                        const double *y, double *weights) {
+  vp_system *system = tolerance->system;
+  const vp_species *species = &system->tissue->fields[i];
+  const double rtol = tolerance->rtol, atol = vp_tolerance_floor(tolerance, i);
+  const double cap = sizes->departure > 0 ? sizes->departure * sizes->scale[i] : INFINITY;
+  const double size = magnitude(sizes->field[i]), rounding = ROUNDING * sizes->scale[i];
+  if (species->is_signed) {
+    vp_vector_fill(&(vp_space){&system->grid, 1, 1},
+                   1 / (rtol * fmin(size, cap) + fmin(atol, rtol * cap) + rounding), weights);
+    return;
+  }
   /* The norm is a mean, so one cell may hold all the error. Even then a vanishing density should
    * stay above −atol. */
   const double in_one_cell =
       0.1 * atol / sqrt((double)(system->visible.fields * vp_grid_count(&system->grid)));
-  const double u_floor =
-      absolute + ROUNDING * (vp_grid_longest_side(&system->grid) + sizes->displacement);
-  const double usual = fmin(in_one_cell, absolute) + ROUNDING * sizes->density;
-  weighing job = {.system = system,
-                  .y = y,
-                  .weights = weights,
-                  .rtol = rtol,
-                  .cap = cap,
-                  .spill = system->p.D > 0 ? SPILL : 0,
-                  .n_floor = n_floor(system, sizes, rtol, usual),
-                  .rho_floor = usual,
-                  .u_weight = 1 / (rtol * sizes->displacement + u_floor)};
+  double floor = fmin(in_one_cell, rtol * cap) + rounding;
+  if (size > 0 && rtol * size < floor && multiplies(system, i, y))
+    floor = fmax(rtol * size, FAINTEST * tolerance->typical[i]);
+  weighing job = {&system->grid, y + vp_array_at(system, i),
+                  weights,       rtol,
+                  cap,           system->field[i].diffuses ? SPILL : 0,
+                  floor};
   vp_grid_each(&system->grid, weigh_band, &job);
+}
+
+/* u passes through zero, so it is weighed against its largest value. */
+double vp_displacement_tolerance(const vp_tolerance *tolerance, const vp_magnitudes *sizes) {
+  const double length = vp_grid_longest_side(&tolerance->system->grid);
+  const double cap = sizes->departure > 0 ? sizes->departure * length : INFINITY;
+  return tolerance->rtol * sizes->displacement +
+         fmin(tolerance->atol * fmin(1, length), tolerance->rtol * cap) +
+         ROUNDING * (length + sizes->displacement);
+}
+
+void vp_weigh(const vp_tolerance *tolerance, const vp_magnitudes *sizes, const double *y,
+              double *weights) {
+  const vp_system *system = tolerance->system;
+  for (int i = 0; i < system->fields; i++)
+    weigh_field(tolerance, sizes, i, y, weights + vp_array_at(system, i));
+  if (system->axes > 0)
+    vp_vector_fill(&(vp_space){&system->grid, 1, 1},
+                   1 / vp_displacement_tolerance(tolerance, sizes),
+                   weights + vp_array_at(system, system->fields));
 }

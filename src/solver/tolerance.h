@@ -2,26 +2,45 @@
  *
  * With the usual weights, 1/(rtol |y| + atol), a perturbation below the tolerances is invisible,
  * and long implicit steps damp it even where it should grow. So errors are weighed against the
- * state's departure from uniformity whenever that is the smaller, down to rounding. */
+ * state's departure from uniformity whenever that is the smaller, down to rounding. And atol is
+ * meant for a field of size 1: it shrinks with one that starts smaller. */
 #ifndef VP_SOLVER_TOLERANCE_H
 #define VP_SOLVER_TOLERANCE_H
 
 #include "scheme/system.h"
 
 typedef struct {
-  vp_extent n, rho;
-  double density;      /* the largest n or ρ */
-  double displacement; /* the largest component of u */
-  double departure;    /* the larger range of n and ρ; or u's, against the domain's length */
+  vp_system *system;
+  double rtol, atol;
+  double typical[VP_MAX_FIELDS]; /* each field's size at the start */
+} vp_tolerance;
+
+typedef struct {
+  vp_extent field[VP_MAX_FIELDS];
+  double scale[VP_MAX_FIELDS]; /* the largest magnitude, but no less than the typical one */
+  double displacement;         /* the largest component of u */
+  double departure; /* the largest range: a field's against its scale, u's against the domain */
 } vp_magnitudes;
 
-vp_magnitudes vp_measure(const vp_system *system, const double *y);
+/* Takes the typical sizes from the first state that it is given. */
+void vp_tolerance_adopt(vp_tolerance *tolerance, const double *y);
 
-/* The largest magnitude in the first `fields` fields of y or y′. */
-double vp_largest(const vp_system *system, const double *y, int fields);
+/* A field's atol. */
+double vp_tolerance_floor(const vp_tolerance *tolerance, int field);
 
-/* Sets the weights of n, ρ and u, for vp_vector_norm. Their ghosts must be zero already. */
-void vp_weigh(const vp_system *system, const vp_magnitudes *sizes, double rtol, double atol,
-              const double *y, double *weights);
+void vp_measure(const vp_tolerance *tolerance, const double *y, vp_magnitudes *sizes);
+
+/* The largest magnitude in `count` arrays of y or y′, from number `first` on. */
+double vp_largest(const vp_system *system, const double *y, int first, int count);
+
+/* The largest rate of change, in the terms of `departure`. */
+double vp_relative_rate(const vp_system *system, const vp_magnitudes *sizes, const double *yp);
+
+/* The error that u may have. */
+double vp_displacement_tolerance(const vp_tolerance *tolerance, const vp_magnitudes *sizes);
+
+/* Sets the weights of the fields and u, for vp_vector_norm. */
+void vp_weigh(const vp_tolerance *tolerance, const vp_magnitudes *sizes, const double *y,
+              double *weights);
 
 #endif

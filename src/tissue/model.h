@@ -49,11 +49,6 @@ vp_status vp_paper_create(const vp_law *law, size_t count, const vp_parameter *g
                           vp_error *error);
 
 const vp_parameters *vp_model_parameters(const vp_model *model);
-const vp_law *vp_model_law(const vp_model *model);
-
-/* The law's coefficients with the model's nu. */
-vp_status vp_model_coefficients(const vp_model *model, int dim, vp_coefficients *coefficients,
-                                vp_error *error);
 
 /* A term, built in or the script's own, at `count` points. `d_n` and `d_rho` get its derivatives,
  * or are both NULL. The built-in terms are n/(1+λn²), r·n(1−n) and 0. The arrays do not overlap.
@@ -63,9 +58,5 @@ void vp_model_term(const vp_model *model, vp_term term, size_t count, const doub
 
 /* The script's expression for a term, with numbers that read back exactly; NULL if built in. */
 const char *vp_model_term_text(const vp_model *model, vp_term term);
-
-/* A copy with other parameters, whose ranges are not checked. */
-vp_status vp_model_with(const vp_model *model, const vp_parameters *parameters, vp_model **copy,
-                        vp_error *error);
 
 #endif

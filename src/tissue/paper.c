@@ -100,3 +100,7 @@ void vp_model_term(const vp_model *model, vp_term term, size_t count, const doub
       memcpy(outputs[k] + start, rows + (size_t)results[k] * width, points * sizeof *rows);
   }
 }
+
+const vp_parameters *vp_model_parameters(const vp_model *model) {
+  return &model->paper;
+}

@@ -24,7 +24,7 @@ static void keeps_its_parameters_and_outlives_its_law(void) {
   EXPECT(vp_model_get(shared, "tua", &value, NULL) == VP_INVALID);
   EXPECT(vp_model_get(NULL, "tau", &value, NULL) == VP_INVALID);
   vp_coefficients coefficients;
-  EXPECT(vp_model_coefficients(shared, 1, &coefficients, NULL) == VP_OK);
+  EXPECT(vp_law_coefficients(vp_model_tissue(shared)->law, 1, 0.25, &coefficients, NULL) == VP_OK);
   EXPECT(coefficients.b[0] + coefficients.c[0] == coefficients.a[0]);
   vp_model_free(shared);
   vp_model_free(NULL);
@@ -59,9 +59,10 @@ static void a_copy_keeps_the_terms(void) {
   EXPECT(vp_law_spring(1, NULL, &law, NULL) == VP_OK);
   vp_model *own, *copy;
   EXPECT(vp_paper_create(law, 0, NULL, terms, terms, &own, NULL) == VP_OK);
-  vp_parameters parameters = *vp_model_parameters(own);
-  parameters.rho0 = 4;
-  EXPECT(vp_model_with(own, &parameters, &copy, NULL) == VP_OK);
+  double parameters[VP_PARAMETER_COUNT];
+  memcpy(parameters, vp_model_tissue(own)->parameters, sizeof parameters);
+  parameters[vp_tissue_find_parameter(vp_model_tissue(own), "rho0")] = 4;
+  EXPECT(vp_model_with_values(own, parameters, &copy, NULL) == VP_OK);
   vp_model_free(own);
   vp_law_free(law);
 

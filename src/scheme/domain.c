@@ -1,0 +1,180 @@
+/* The body's shape and edges, and the tissue's terms within it. */
+#include "base/error.h"
+#include "scheme/equations.h"
+#include "term/parse.h"
+
+#include <string.h>
+
+static int power(vp_graph *g, int base, int exponent) {
+  return vp_graph_apply(g, VP_OP_POW, base, vp_graph_number(g, exponent));
+}
+
+/* In a disc or sphere, r to a power on the faces; 1 in a flat body. */
+static int radius_to(vp_system *system, int exponent) {
+  if (system->space == system->grid.dim)
+    return VP_ONE;
+  return power(&system->formulas.graph, vp_coordinate(&system->formulas, 0, VP_X_FACES), exponent);
+}
+
+/* A cell's volume, over its width and the angle that it spans. */
+static int volume(vp_system *system) {
+  vp_formulas *f = &system->formulas;
+  if (system->space == system->grid.dim)
+    return VP_ONE;
+  return vp_scale(&f->graph, 1.0 / system->space,
+                  vp_near_centres(f, VP_SLOPE, 0, radius_to(system, system->space)));
+}
+
+int vp_divergence(vp_system *system, const int vector[2], bool near) {
+  vp_formulas *f = &system->formulas;
+  vp_graph *g = &f->graph;
+  int sum = VP_ZERO;
+  for (int axis = 0; axis < system->grid.dim; axis++) {
+    const int through = vp_mul(g, radius_to(system, system->space - 1), vector[axis]);
+    sum = vp_add(g, sum, (near ? vp_near_centres : vp_to_centres)(f, VP_SLOPE, axis, through));
+  }
+  return vp_mul(g, vp_div(g, VP_ONE, volume(system)), sum);
+}
+
+int vp_body_mean(vp_system *system, int node) {
+  vp_formulas *f = &system->formulas;
+  const int weight = volume(system);
+  return vp_div(&f->graph, vp_sum(f, vp_mul(&f->graph, weight, node), VP_CENTRES),
+                vp_sum(f, weight, VP_CENTRES));
+}
+
+int vp_where(vp_system *system, int mask, int on_edge, int inside) {
+  vp_graph *g = &system->formulas.graph;
+  return vp_add(g, vp_graph_apply(g, VP_OP_GATE, mask, on_edge),
+                vp_graph_apply(g, VP_OP_GATE, vp_sub(g, VP_ONE, mask), inside));
+}
+
+int vp_edge_slope(vp_system *system, vp_side side, int on_edge, int beside) {
+  vp_graph *g = &system->formulas.graph;
+  const double per_half = 2 * vp_side_sign(side) / system->grid.spacing[vp_side_axis(side)];
+  return vp_graph_apply(g, VP_OP_GATE, vp_scale(g, per_half, system->edges[side].mask),
+                        vp_sub(g, on_edge, beside));
+}
+
+/* ---- Terms ---- */
+
+typedef struct {
+  vp_system *system;
+  vp_place place;
+} site;
+
+static int bind(void *context, int kind, int index) {
+  const site *at = context;
+  vp_system *system = at->system;
+  vp_formulas *f = &system->formulas;
+  const vp_mechanics *m = &system->mechanics;
+  switch ((vp_input)kind) {
+  case VP_IN_FIELD:
+    return at->place == VP_CENTRES ? system->field[index].value
+                                   : system->field[index].on_faces[at->place == VP_Y_FACES];
+  case VP_IN_LAPLACIAN:
+    return vp_move(f, system->field[index].laplacian, at->place);
+  case VP_IN_MEAN:
+    return vp_body_mean(system, system->field[index].value);
+  case VP_IN_PARAMETER:
+    return vp_graph_number(&f->graph, system->tissue->parameters[index]);
+  case VP_IN_X:
+  case VP_IN_Y:
+    return vp_coordinate(f, kind == VP_IN_Y, at->place);
+  case VP_IN_T:
+    return vp_knob(f, VP_KNOB_TIME);
+  case VP_IN_DILATION:
+    return vp_move(f, m->dilation, at->place);
+  case VP_IN_DILATION_RATE:
+    return vp_move(f, m->dilation_rate, at->place);
+  default:
+    if (system->problem.in_forces && system->tissue->law)
+      vp_refuse(system,
+                "the upwind scheme has no stress for a term to read; use scheme = \"fitted\"");
+    return vp_move(f, m->stress, at->place);
+  }
+}
+
+int vp_write_term(vp_system *system, int term, vp_place place) {
+  return vp_graph_import(&system->formulas.graph, system->tissue->graph, term, bind,
+                         &(site){system, place & VP_CORNERS});
+}
+
+/* ---- Edges ---- */
+
+static int edge_name(void *context, const char *name) {
+  const int kind = !strcmp(name, "t") ? VP_IN_T : !strcmp(name, "x") ? VP_IN_X : VP_IN_Y;
+  return kind == VP_IN_Y && strcmp(name, "y") != 0 ? -1 : bind(context, kind, 0);
+}
+
+static int edge_term(vp_system *system, vp_side side, const char *what, const char *text) {
+  static const char *const SIDES[] = {"left", "right", "bottom", "top"};
+  int node = VP_ZERO;
+  vp_error error;
+  site at = {system, vp_faces(vp_side_axis(side))};
+  if (!text || vp_term_parse(&system->formulas.graph, text, edge_name, &at, &node, &error) == VP_OK)
+    return node;
+  if (error.status == VP_NO_MEMORY)
+    system->formulas.graph.failed = true;
+  else
+    vp_refuse(system, "the %s edge's %s: %.800s", SIDES[side], what, error.message);
+  return VP_ZERO;
+}
+
+static void write_edge(vp_system *system, vp_side side) {
+  vp_formulas *f = &system->formulas;
+  vp_graph *g = &f->graph;
+  const vp_edge *given = &system->problem.settings->edges[side];
+  vp_edge_parts *edge = &system->edges[side];
+  const int axis = vp_side_axis(side), x = vp_coordinate(f, axis, vp_faces(axis));
+  const double near = system->grid.spacing[axis] / 4,
+               far = vp_grid_length(&system->grid, axis) - near;
+  for (int i = 0; i < VP_MAX_FIELDS; i++)
+    edge->values[i] = -1;
+  edge->matrix = given->matrix;
+  if (edge->matrix == VP_EDGE_NONE)
+    return;
+  edge->mask = side % 2 ? vp_graph_apply(g, VP_OP_AT_LEAST, x, vp_graph_number(g, far))
+                        : vp_graph_apply(g, VP_OP_AT_LEAST, vp_graph_number(g, near), x);
+  const int onset = vp_knob(f, VP_KNOB_ONSET);
+  edge->load = vp_mul(g, onset, edge_term(system, side, "load", given->load));
+  edge->displacement =
+      vp_mul(g, onset, edge_term(system, side, "displacement", given->displacement));
+  if (!system->tissue->law && (given->load || given->displacement))
+    vp_refuse(system, "an edge has a load or a displacement, but the tissue has no law");
+  for (size_t i = 0; i < given->value_count; i++) {
+    const vp_named_term *value = &given->values[i];
+    const int field = vp_tissue_find(system->tissue, value->name);
+    if (field < 0)
+      vp_refuse(system, "an edge holds a value for '%.100s', which is not a field", value->name);
+    else
+      edge->values[field] = edge_term(system, side, "value", value->term);
+  }
+}
+
+/* A field with no value at an edge has no slope there. */
+static void write_field(vp_system *system, int i) {
+  vp_formulas *f = &system->formulas;
+  vp_field_parts *field = &system->field[i];
+  field->value = vp_array(system, system->problem.purpose == VP_MOTION ? VP_Y : VP_GIVEN, i);
+  for (int axis = 0; axis < system->grid.dim; axis++) {
+    const int middle = field->on_faces[axis] = vp_to_faces(f, VP_MIDDLE, axis, field->value);
+    field->slope[axis] = vp_to_faces(f, VP_SLOPE, axis, field->value);
+    for (vp_side side = 2 * axis; side < 2U * axis + 2; side++) {
+      const vp_edge_parts *edge = &system->edges[side];
+      if (edge->values[i] < 0)
+        continue;
+      field->on_faces[axis] = vp_where(system, edge->mask, edge->values[i], field->on_faces[axis]);
+      field->slope[axis] = vp_add(&f->graph, field->slope[axis],
+                                  vp_edge_slope(system, side, edge->values[i], middle));
+    }
+  }
+  field->laplacian = vp_divergence(system, field->slope, false);
+}
+
+void vp_write_domain(vp_system *system) {
+  for (vp_side side = VP_LEFT; side <= VP_TOP; side++)
+    write_edge(system, side);
+  for (int i = 0; i < system->tissue->field_count; i++)
+    write_field(system, i);
+}

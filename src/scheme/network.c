@@ -1,0 +1,200 @@
+/* A channel of a law whose moduli vary, by the law's own tree.
+ *
+ * Parts in parallel share a strain, and their stresses add. Of parts in series, each but one has
+ * its strain as an inner variable, and an equation that gives it the same stress as that last one,
+ * which takes the rest of the strain. The last is one that flows, so the variables stay bounded. */
+#include "law/network.h"
+
+#include "base/error.h"
+#include "scheme/equations.h"
+#include "term/derivative.h"
+
+/* NOLINTBEGIN(misc-no-recursion): a law's depth is limited. */
+
+/* Whether a path of dashpots crosses the law: with `all`, that no spring stops. */
+static bool has_dashpots(const vp_law *law, vp_law_kind needs_all) {
+  size_t found = 0;
+  for (size_t i = 0; i < law->count; i++)
+    found += has_dashpots(law->parts[i], needs_all);
+  return law->kind == VP_LAW_DASHPOT || (law->kind == needs_all ? found == law->count : found > 0);
+}
+
+bool vp_network_is_rigid(const vp_law *law) {
+  return has_dashpots(law, VP_LAW_SERIES);
+}
+
+bool vp_network_flows(const vp_law *law) {
+  size_t found = 0;
+  for (size_t i = 0; i < law->count; i++)
+    found += vp_network_flows(law->parts[i]);
+  return law->kind == VP_LAW_DASHPOT || found > 0;
+}
+
+typedef struct {
+  vp_system *system;
+  vp_graph *g;
+  vp_channel *channel;
+} builder;
+
+/* A modulus goes to the corners as a harmonic mean, which is right across a jump; at higher orders,
+ * through its logarithm. */
+static int modulus_of(const builder *b, const vp_law *element) {
+  vp_system *system = b->system;
+  vp_formulas *f = &system->formulas;
+  vp_graph *g = b->g;
+  const int term = vp_tissue_modulus(system->tissue, element);
+  int value =
+      term < 0 ? vp_graph_number(g, element->modulus) : vp_write_term(system, term, VP_CENTRES);
+  int *least = &system->mechanics.least_modulus;
+  if (term >= 0)
+    *least = *least < 0 ? value : vp_graph_apply(g, VP_OP_MIN, *least, value);
+  if (term >= 0 && b->channel->place == VP_CORNERS && f->half == 1)
+    value = vp_div(g, VP_ONE, vp_move(f, vp_div(g, VP_ONE, value), VP_CORNERS));
+  else if (term >= 0 && b->channel->place == VP_CORNERS)
+    value = vp_graph_apply(g, VP_OP_EXP,
+                           vp_move(f, vp_graph_apply(g, VP_OP_LOG, value, VP_ZERO), VP_CORNERS),
+                           VP_ZERO);
+  double b_factor, c_factor, c_constant;
+  vp_law_element(element, system->space, system->tissue->nu, &b_factor, &c_factor, &c_constant);
+  return vp_add(g,
+                vp_scale(g, b->channel->b_share * b_factor + b->channel->c_share * c_factor, value),
+                vp_graph_number(g, b->channel->c_share * c_constant));
+}
+
+/* The modulus with each dashpot's multiplied by `rate`; or, if that is -1, with the dashpots
+ * locked, for a law that is not rigid. */
+static int stiffness_of(const builder *b, const vp_law *law, int rate) {
+  if (law->kind == VP_LAW_SPRING || law->kind == VP_LAW_DASHPOT)
+    return vp_mul(b->g, law->kind == VP_LAW_SPRING ? VP_ONE : rate, modulus_of(b, law));
+  const bool in_series = law->kind == VP_LAW_SERIES;
+  int sum = VP_ZERO;
+  for (size_t i = 0; i < law->count; i++)
+    if (rate >= 0 || !vp_network_is_rigid(law->parts[i])) {
+      const int part = stiffness_of(b, law->parts[i], rate);
+      sum = vp_add(b->g, sum, in_series ? vp_div(b->g, VP_ONE, part) : part);
+    }
+  return in_series ? vp_div(b->g, VP_ONE, sum) : sum;
+}
+
+typedef struct {
+  int strain, rate, trial;
+} motion;
+
+static int stress_of(const builder *b, const vp_law *law, motion whole);
+
+typedef struct {
+  const vp_law *parts[VP_MAX_INNER + 1];
+  int count;
+} series;
+
+static void flatten(const builder *b, const vp_law *law, series *list) {
+  if (law->kind == VP_LAW_SERIES)
+    for (size_t i = 0; i < law->count; i++)
+      flatten(b, law->parts[i], list);
+  else if (list->count <= VP_MAX_INNER)
+    list->parts[list->count++] = law;
+  else
+    vp_refuse(b->system, "a law with varying moduli may have %d parts in series", VP_MAX_INNER + 1);
+}
+
+/* Springs first, so that the stress is read from one, and what flows most freely last. */
+static int rank_of(const vp_law *law) {
+  return 2 * vp_network_is_rigid(law) + has_dashpots(law, VP_LAW_PARALLEL);
+}
+
+static void sort(series *list) {
+  for (int i = 1; i < list->count; i++)
+    for (int j = i; j > 0 && rank_of(list->parts[j]) < rank_of(list->parts[j - 1]); j--) {
+      const vp_law *part = list->parts[j];
+      list->parts[j] = list->parts[j - 1];
+      list->parts[j - 1] = part;
+    }
+}
+
+static int series_stress(const builder *b, const vp_law *law, motion rest) {
+  vp_system *system = b->system;
+  vp_graph *g = b->g;
+  series list = {.count = 0};
+  flatten(b, law, &list);
+  sort(&list);
+  const int borne =
+      rest.trial == VP_ZERO ? VP_ZERO : vp_mul(g, stiffness_of(b, law, -1), rest.trial);
+  int positions[VP_MAX_INNER + 1], stresses[VP_MAX_INNER + 1] = {VP_ZERO};
+  for (int i = 0; i < list.count; i++) {
+    const vp_law *part = list.parts[i];
+    motion own = rest;
+    own.trial = vp_network_is_rigid(part) ? VP_ZERO : vp_div(g, borne, stiffness_of(b, part, -1));
+    if (i + 1 < list.count) {
+      const bool moves = system->problem.purpose == VP_MOTION;
+      positions[i] = vp_add_unknown(system, b->channel->place);
+      system->unknowns[positions[i]].at_rest = own.trial;
+      own.strain = moves ? vp_array(system, VP_Y, positions[i]) : own.trial;
+      own.rate = moves ? vp_array(system, VP_RATE, positions[i]) : VP_ZERO;
+      rest.strain = vp_sub(g, rest.strain, own.strain);
+      rest.rate = vp_sub(g, rest.rate, own.rate);
+    }
+    stresses[i] = stress_of(b, part, own);
+  }
+  for (int i = 0; i + 1 < list.count; i++)
+    system->unknowns[positions[i]].equation = vp_sub(g, stresses[i], stresses[list.count - 1]);
+  return stresses[0];
+}
+
+static int stress_of(const builder *b, const vp_law *law, motion whole) {
+  if (law->kind == VP_LAW_DASHPOT)
+    return vp_mul(b->g, modulus_of(b, law), whole.rate);
+  if (!vp_network_flows(law))
+    return vp_mul(b->g, stiffness_of(b, law, VP_ZERO), whole.strain);
+  if (law->kind == VP_LAW_SERIES)
+    return series_stress(b, law, whole);
+  int sum = VP_ZERO;
+  for (size_t i = 0; i < law->count; i++)
+    sum = vp_add(b->g, sum, stress_of(b, law->parts[i], whole));
+  return sum;
+}
+/* NOLINTEND(misc-no-recursion) */
+
+void vp_write_network(vp_system *system, vp_channel *channel) {
+  const builder b = {system, &system->formulas.graph, channel};
+  const vp_law *law = system->tissue->law;
+  if (!law->mechanical) {
+    vp_refuse(system, "a law with varying moduli must be made of springs and dashpots alone");
+    return;
+  }
+  channel->first = system->count;
+  channel->stress = stress_of(&b, law, (motion){channel->strain, channel->rate, channel->trial});
+  channel->count = system->count - channel->first;
+  channel->stiffness = stiffness_of(
+      &b, law,
+      system->problem.purpose == VP_PRESTRESS ? -1 : vp_knob(&system->formulas, VP_KNOB_CJ));
+  if (channel->count > VP_MAX_INNER)
+    vp_refuse(system, "a law with varying moduli may have %d inner strains, and this has %d",
+              VP_MAX_INNER, channel->count);
+}
+
+/* Gaussian elimination, on formulas. The pivots are sums of stiffnesses. */
+void vp_solve_network(vp_system *system, const vp_channel *channel, bool with_right,
+                      vp_changes *held, vp_changes *full) {
+  vp_graph *g = &system->formulas.graph;
+  const int n = channel->count, first = channel->first, cj = vp_knob(&system->formulas, VP_KNOB_CJ);
+  int a[VP_MAX_INNER][VP_MAX_INNER + 1];
+  for (int i = 0; i < n; i++) {
+    const int equation = system->unknowns[first + i].equation;
+    for (int j = 0; j < n; j++)
+      a[i][j] = vp_add(
+          g, vp_graph_derivative(g, equation, vp_array(system, VP_Y, first + j)),
+          vp_mul(g, cj, vp_graph_derivative(g, equation, vp_array(system, VP_RATE, first + j))));
+    a[i][n] = vp_sub(g, with_right ? vp_array(system, VP_TARGET, first + i) : VP_ZERO,
+                     vp_change(held, equation));
+  }
+  for (int k = 0; k < n; k++)
+    for (int i = k + 1; i < n; i++)
+      for (int j = n, factor = vp_div(g, a[i][k], a[k][k]); j > k; j--)
+        a[i][j] = vp_sub(g, a[i][j], vp_mul(g, factor, a[k][j]));
+  for (int i = n - 1; i >= 0; i--) {
+    for (int j = i + 1; j < n; j++)
+      a[i][n] = vp_sub(g, a[i][n], vp_mul(g, a[i][j], a[j][n]));
+    a[i][n] = vp_mul(g, vp_div(g, VP_ONE, a[i][i]), a[i][n]);
+    vp_changes_set(full, vp_array(system, VP_Y, first + i), a[i][n]);
+  }
+}

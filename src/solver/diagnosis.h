@@ -1,0 +1,14 @@
+/* Judging a simulation's state: whether it is steady, whether it is resolved, and why it failed. */
+#ifndef VP_SOLVER_DIAGNOSIS_H
+#define VP_SOLVER_DIAGNOSIS_H
+
+#include "solver/parts.h"
+
+/* Notes what in the given fields may cause trouble later. */
+void vp_simulation_check_start(vp_simulation *simulation);
+
+/* Words why the simulation cannot go on, in the model's terms. `symptom` is what was seen. */
+vp_status vp_simulation_explain(const vp_simulation *simulation, vp_outcome outcome,
+                                const char *symptom, vp_error *error);
+
+#endif

@@ -1,0 +1,230 @@
+#include "solver/watch.h"
+
+#include "base/error.h"
+#include "scheme/equations.h"
+
+#include <math.h>
+#include <stdio.h>
+
+/* The strain changes little in this many steps. */
+enum { STRAIN_STEPS = 8 };
+
+/* A grip below this is about to be lost. */
+static const double WEAK_GRIP = 0.15;
+
+/* The grid may leave this part of a balanced load over, and this part of a diffusion below zero. */
+static const double IMBALANCE_ALLOWED = 1e-3, NEGATIVE_ALLOWED = 1e-6;
+
+enum { LEAST_STRAIN, GREATEST_STRAIN, GRIP, LEAST_MODULUS, IMBALANCE, LOAD, DIFFUSION };
+enum { READINGS = DIFFUSION + VP_MAX_FIELDS };
+
+static int smaller(vp_graph *g, int a, int b) {
+  return vp_graph_apply(g, VP_OP_MIN, a, b);
+}
+
+static int write_grip(vp_system *system) {
+  vp_formulas *f = &system->formulas;
+  const vp_mechanics *m = &system->mechanics;
+  int least = VP_ONE;
+  for (int axis = 0; axis < system->axes && !m->has_drag; axis++) {
+    const int weight =
+        m->is_held ? m->hold : vp_write_term(system, system->tissue->anchor, VP_CENTRES);
+    const int strained = vp_sum(f, vp_mul(&f->graph, weight, m->strain[axis]), VP_CENTRES);
+    if (!system->grid.wall[axis] && (vp_traits(f, weight) & VP_ON_PLACE))
+      least = smaller(
+          &f->graph, least,
+          vp_add(&f->graph, VP_ONE, vp_div(&f->graph, strained, vp_sum(f, weight, VP_CENTRES))));
+  }
+  return least;
+}
+
+/* What damps a field's shortest waves: its long-range diffusion where there is any, and else its
+ * diffusion. */
+static int write_damping(vp_system *system, int i) {
+  vp_graph *g = &system->formulas.graph;
+  const vp_species *species = &system->tissue->fields[i];
+  const int far = vp_write_term(system, species->long_range_diffusion, VP_CENTRES);
+  const int is_zero =
+      vp_graph_apply(g, VP_OP_AT_LEAST, VP_ZERO, vp_graph_apply(g, VP_OP_ABS, far, VP_ZERO));
+  return vp_where(system, is_zero, vp_write_term(system, species->diffusion, VP_CENTRES), far);
+}
+
+bool vp_watch_init(vp_simulation *simulation) {
+  vp_system *system = simulation->system;
+  vp_formulas *f = &system->formulas;
+  vp_graph *g = &f->graph;
+  const vp_mechanics *m = &system->mechanics;
+  const int other = m->strain[system->space > 1], has_modulus = system->is_network;
+  int nodes[READINGS] = {
+      [LEAST_STRAIN] = vp_least(f, smaller(g, m->strain[0], other), VP_CENTRES),
+      [GREATEST_STRAIN] =
+          vp_greatest(f, vp_graph_apply(g, VP_OP_MAX, m->strain[0], other), VP_CENTRES),
+      [GRIP] = write_grip(system),
+      [LEAST_MODULUS] = has_modulus ? vp_least(f, m->least_modulus, VP_CENTRES) : VP_ONE,
+      [IMBALANCE] = m->imbalance,
+      [LOAD] = m->load};
+  simulation->has_limits = has_modulus || m->imbalance != VP_ZERO;
+  for (int i = 0; i < system->fields; i++) {
+    const int damping = write_damping(system, i);
+    const int size = vp_greatest(f, vp_graph_apply(g, VP_OP_ABS, damping, VP_ZERO), VP_CENTRES);
+    nodes[DIFFUSION + i] =
+        vp_add(g, vp_least(f, damping, VP_CENTRES), vp_scale(g, NEGATIVE_ALLOWED, size));
+    simulation->has_limits |= (vp_traits(f, damping) & VP_ON_STATE) != 0;
+  }
+  vp_result results[READINGS];
+  for (int i = 0; i < DIFFUSION + system->fields; i++)
+    results[i] = (vp_result){nodes[i], VP_TO_NUMBER, .index = i};
+  simulation->watch = vp_program_compile(f, DIFFUSION + system->fields, results, NULL);
+  return simulation->watch;
+}
+
+static void take_readings(const vp_simulation *simulation, double *readings) {
+  vp_run run = vp_run_at(vp_integrator_state(&simulation->integrator));
+  run.numbers = readings;
+  vp_program_run(simulation->watch, &run);
+}
+
+vp_extent vp_watch_strain(const vp_simulation *simulation) {
+  double readings[READINGS];
+  take_readings(simulation, readings);
+  return (vp_extent){fmin(simulation->strain.low, readings[LEAST_STRAIN]),
+                     fmax(simulation->strain.high, readings[GREATEST_STRAIN])};
+}
+
+double vp_watch_grip(const vp_simulation *simulation) {
+  double readings[READINGS];
+  take_readings(simulation, readings);
+  return readings[GRIP];
+}
+
+const char *vp_no_grip(const vp_simulation *simulation) {
+#define NO_GRIP(weight)                                                                            \
+  "mean(" weight " * (1 + du/dx)) vanishes, and the forces no longer say how the whole matrix "    \
+  "drifts round the periodic domain"
+  return simulation->system->tissue->is_paper ? NO_GRIP("rho") : NO_GRIP("tether");
+}
+
+double vp_watch_locate(const vp_simulation *simulation, int node, char *text, size_t size) {
+  vp_system *system = simulation->system;
+  const vp_grid *grid = &system->grid;
+  double *values = vp_values(simulation->integrator.scratch), least = INFINITY, at[2] = {0};
+  const bool known = vp_system_array(system, vp_integrator_state(&simulation->integrator), node,
+                                     VP_CENTRES, values);
+  for (ptrdiff_t y = 0; y < grid->cells[1] && known; y++)
+    for (ptrdiff_t x = 0; x < grid->cells[0]; x++)
+      if (!(values[vp_grid_index(grid, x, y)] >= least) && !isnan(least)) {
+        least = values[vp_grid_index(grid, x, y)];
+        at[0] = ((double)x + 0.5) * grid->spacing[0];
+        at[1] = ((double)y + 0.5) * grid->spacing[1];
+      }
+  if (grid->dim == 1)
+    (void)snprintf(text, size, "x = %.4g", at[0]);
+  else
+    (void)snprintf(text, size, "x = %.4g, y = %.4g", at[0], at[1]);
+  return least;
+}
+
+int vp_watch_deficit(const vp_simulation *simulation, double *lowest) {
+  const vp_system *system = simulation->system;
+  const vp_tolerance *tolerance = &simulation->integrator.tolerance;
+  for (int i = 0; i < system->fields; i++) {
+    const vp_species *species = &system->tissue->fields[i];
+    if (species->is_signed ||
+        (species->source == VP_ZERO && species->long_range_diffusion == VP_ZERO))
+      continue;
+    const vp_extent c = vp_array_extent(
+        &system->grid, VP_CENTRES, vp_values(simulation->integrator.y) + vp_array_at(system, i));
+    *lowest = c.low;
+    if (c.low < -100 * vp_tolerance_floor(tolerance, i) -
+                    tolerance->rtol * fmax(c.high, tolerance->typical[i]))
+      return i;
+  }
+  return -1;
+}
+
+/* With `error` NULL, nothing is located. */
+static vp_status judge(const vp_simulation *simulation, const double *readings, vp_error *error) {
+  vp_system *system = simulation->system;
+  const vp_species *fields = system->tissue->fields;
+  const double t = simulation->integrator.shown;
+  char where[64] = "";
+  if (readings && !(readings[LEAST_MODULUS] > 0)) {
+    const double value =
+        error ? vp_watch_locate(simulation, system->mechanics.least_modulus, where, sizeof where)
+              : 0;
+    return vp_fail(error, VP_FAILED,
+                   "at t = %.6g, a modulus of the law is %.3g, at %s; a spring or a dashpot must "
+                   "stay above zero",
+                   t, t > 0 ? 0 : value, where);
+  }
+  if (readings && readings[IMBALANCE] > IMBALANCE_ALLOWED * readings[LOAD])
+    return vp_fail(
+        error, VP_FAILED,
+        "at t = %.6g, the loads do not balance, and nothing holds the matrix against the rest; add "
+        "a tether, drag or a fixed edge, or make the forces and their torques sum to zero",
+        t);
+  for (int i = 0; i < system->fields && readings; i++)
+    if (readings[DIFFUSION + i] < 0) {
+      if (error)
+        (void)vp_watch_locate(simulation, write_damping(system, i), where, sizeof where);
+      return vp_fail(error, VP_FAILED,
+                     "at t = %.6g, the diffusion of %s is negative, at %s, with nothing to damp "
+                     "it, so the shortest waves would grow without bound; keep it positive, or "
+                     "give %s a positive long_range_diffusion",
+                     t, fields[i].name, where, fields[i].name);
+    }
+  double lowest;
+  const int i = system->tissue->is_paper ? -1 : vp_watch_deficit(simulation, &lowest);
+  if (i < 0)
+    return VP_OK;
+  if (error)
+    (void)vp_watch_locate(simulation, system->field[i].value, where, sizeof where);
+  return vp_fail(error, VP_FAILED,
+                 "at t = %.6g, the density %s has fallen below zero, at %s; %s, or set signed = "
+                 "true if it may be negative",
+                 t, fields[i].name, where,
+                 fields[i].long_range_diffusion != VP_ZERO
+                     ? "long-range diffusion does not keep a density positive, so start it smoother"
+                     : "make each loss in its source vanish with it");
+}
+
+vp_status vp_watch_limits(vp_simulation *simulation, vp_error *error) {
+  double readings[READINGS];
+  take_readings(simulation, readings);
+  return judge(simulation, readings, error);
+}
+
+/* By bisection within the last step. */
+static void end_at_limit(vp_simulation *simulation) {
+  vp_integrator *integrator = &simulation->integrator;
+  double past = vp_integrator_reached(integrator), before = past - integrator->last_step;
+  for (int i = 0; i < 40; i++) {
+    vp_integrator_show(integrator, (before + past) / 2);
+    *(vp_watch_limits(simulation, NULL) == VP_OK ? &before : &past) = integrator->shown;
+  }
+  vp_integrator_show(integrator, past);
+  (void)vp_watch_limits(simulation, &simulation->failure);
+  simulation->last_meaningful = before;
+}
+
+void vp_watch_step(vp_simulation *simulation) {
+  double readings[READINGS];
+  const bool reads = simulation->has_limits || simulation->integrator.steps % STRAIN_STEPS == 0;
+  if (reads)
+    take_readings(simulation, readings);
+  if (judge(simulation, reads ? readings : NULL, NULL) != VP_OK) {
+    end_at_limit(simulation);
+    return;
+  }
+  if (!reads)
+    return;
+  simulation->strain = (vp_extent){fmin(simulation->strain.low, readings[LEAST_STRAIN]),
+                                   fmax(simulation->strain.high, readings[GREATEST_STRAIN])};
+  if (simulation->found_weak_grip || !(readings[GRIP] <= WEAK_GRIP))
+    return;
+  simulation->found_weak_grip = true;
+  vp_notices_give(&simulation->notices,
+                  "at t = %.6g, the strain is nearing the point where %s. The run may fail there, "
+                  "and what lies beyond depends on rounding; boundary = \"wall\" has no such point",
+                  simulation->integrator.shown, vp_no_grip(simulation));
+}
