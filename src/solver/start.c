@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-enum { MOST_ITERATIONS = 30, MOST_JUMPS = 8 };
+enum { MOST_ITERATIONS = 30, MOST_JUMPS = 8, MOST_POLISHES = 4 };
 
 /* y′ comes from an implicit step this much shorter than the fastest process, and to this accuracy.
  */
@@ -176,6 +176,25 @@ static vp_outcome find_rates(vp_newton *newton, const vp_start *start, double h)
   return VP_DIVERGED;
 }
 
+/* Where the balance itself has rates in it, what is left of it can hide beside the fields' rates.
+ * So it is solved for by itself, for as long as that gains. */
+static vp_outcome polish_rates(vp_newton *newton, const vp_start *start, double h) {
+  vp_system *system = newton->system;
+  const int balance = system->unknowns[system->fields].equation;
+  double last = INFINITY;
+  for (int i = 0; i < MOST_POLISHES && (vp_traits(&system->formulas, balance) & VP_ON_RATE); i++) {
+    if (!pose(newton, start, (mixture){.matrix = 1}))
+      return VP_OUT_OF_MEMORY;
+    const double left = vp_largest(system, newton->residual, system->fields, system->axes);
+    if (!(left > 0 && left < 0.1 * last) ||
+        vp_newton_correct(newton, &(vp_accuracy){start->weights, 0, may_jump(system) ? 1e-3 * ACCURACY : ACCURACY}) != VP_SOLVED)
+      break;
+    vp_vector_sum(&system->whole, 1, start->yp, -1 / h, newton->delta, start->yp);
+    last = left;
+  }
+  return VP_SOLVED;
+}
+
 /* How far u moves in the time h, against its size and the fields' departure. */
 static double jump_size(const vp_system *system, const vp_start *start, double h) {
   vp_magnitudes sizes;
@@ -268,7 +287,9 @@ static vp_outcome start_matrix(vp_newton *newton, const vp_start *start, double 
   if (outcome == VP_SOLVED && !m->is_elastic &&
       (!start->at_rest || system->is_network || has_moved_edge(system)))
     outcome = project(newton, start, h);
-  return outcome == VP_SOLVED ? find_rates_past_jumps(newton, start, h, rate) : outcome;
+  if (outcome == VP_SOLVED)
+    outcome = find_rates_past_jumps(newton, start, h, rate);
+  return outcome == VP_SOLVED && (!newton->direct || may_jump(system)) ? polish_rates(newton, start, h) : outcome;
 }
 
 vp_outcome vp_start_find(vp_newton *newton, vp_start *start) {
@@ -279,7 +300,14 @@ vp_outcome vp_start_find(vp_newton *newton, vp_start *start) {
     start->ramp = INSTANT / rate;
     system->formulas.knobs[VP_KNOB_ONSET] = 0;
   }
-  const vp_outcome outcome = system->axes > 0 ? start_matrix(newton, start, rate) : VP_SOLVED;
+  const bool was_direct = newton->direct;
+  vp_outcome outcome = system->axes > 0 ? start_matrix(newton, start, rate) : VP_SOLVED;
+  /* If KLU had to take over, nothing of the Krylov iteration's is kept. */
+  if (!was_direct && newton->direct && system->mechanics.needs_prestress) {
+    vp_vector_fill(&system->whole, 0, start->yp);
+    newton->suspect = true;
+    outcome = start_matrix(newton, start, rate);
+  }
   newton->stale = newton->suspect = true;
   if (outcome != VP_SOLVED || system->formulas.graph.failed)
     return system->formulas.graph.failed ? VP_OUT_OF_MEMORY : outcome;
