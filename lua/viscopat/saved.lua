@@ -86,7 +86,8 @@ function Run:edge(side, frame)
     local name = key .. "_" .. side
     if not state.reader:shape(name) then
       check.fail("saved:edge: %s has no forces on its edges, as %s", state.path,
-        state.attributes.law_a and "its run began in format 1" or "its tissue has no law")
+        state.names.key[state.grid.dim == 1 and "u" or "ux"] and "its run kept no stresses"
+        or "its tissue has no law")
     end
     local values = state.reader:read(name, 0, #state.times, #state.times, 0)
     result[key] = frame == nil and values or values[frame_index(state, frame, "edge")]

@@ -15,14 +15,13 @@ static const double ROUNDING = 1e-13;
 /* In these lists, a name that ends in * stands for all that begin so. */
 
 /* What a problem may or may not have. */
-static const char *const OPTIONAL[] = {"model/*",  "edge_*",        "traction",
-                                       "turnover", "proliferation", NULL};
+static const char *const OPTIONAL[] = {"model/*",       "edge_*", "traction", "turnover",
+                                       "proliferation", "law_a",  NULL};
 
-/* What gives the numbers of a checkpoint their meaning. */
+/* What always gives the numbers of a checkpoint their meaning. */
 static const char *const OF_STATE[] = {
     "dim",       "cells_*",   "length_*",   "geometry",    "order",    "scheme", "fields",
     "model/law", "edge_left", "edge_right", "edge_bottom", "edge_top", NULL};
-static const char *const OF_OLD_STATE[] = {"boundary_*", "law_*", NULL};
 
 static bool is_among(const char *name, const char *const *list) {
   for (; *list; list++) {
@@ -89,18 +88,35 @@ static vp_status compare_values(const vp_attribute *a, const vp_attribute *b, bo
   return VP_OK;
 }
 
+static bool is_first_order(const vp_attributes *list) {
+  const vp_attribute *a = vp_attributes_find(list, "law_a");
+  return a && a->size <= 2 * sizeof(double);
+}
+
+/* Whether a checkpoint would mean something else if this attribute changed.
+ *
+ * A law whose moduli vary has no coefficients, and keeps strains. A constant law of first order
+ * keeps at most its stress. Any other keeps sums that are weighted by its coefficients, as do all
+ * laws in format 1. An edge that can be displaced adds unknowns, whatever the displacement. */
+static bool shapes_state(const char *name, const vp_attributes *file, const vp_attributes *now) {
+  const bool is_old = vp_problem_has_old_state(file);
+  if (is_among(name, (const char *[]){"law_a", "law_b", "law_c", NULL}))
+    return is_old || !is_first_order(file) || !is_first_order(now);
+  if (is_among(name, (const char *[]){"edge_*", NULL}) && strstr(name, "_displacement"))
+    return !vp_attributes_find(file, name) || !vp_attributes_find(now, name);
+  return is_among(name, OF_STATE) ||
+         (is_old && is_among(name, (const char *[]){"boundary_*", NULL}));
+}
+
 /* `implied` is what a file of format 1 would have said, had it had the words. */
 static vp_status compare_lists(const vp_attributes *file, const vp_attributes *implied,
                                const vp_attributes *now, vp_likeness wanted, vp_differences *found,
                                vp_error *error) {
-  const bool old_state = vp_problem_has_old_state(file);
   for (const vp_attribute *item = now->items; item < now->items + now->count; item++) {
     const vp_attribute *before = vp_attributes_find(implied, item->name);
     const bool unsaid = implied->count > 0 && !before &&
                         is_among(item->name, (const char *[]){"model/*", "edge_*", "fields", NULL});
-    const bool matters = wanted == VP_SAME_PROBLEM || is_among(item->name, OF_STATE) ||
-                         (old_state && is_among(item->name, OF_OLD_STATE));
-    if (unsaid || !matters)
+    if (unsaid || (wanted == VP_SAME_STATE && !shapes_state(item->name, file, now)))
       continue;
     bool same;
     before = before ? before : vp_attributes_find(file, item->name);
@@ -110,7 +126,7 @@ static vp_status compare_lists(const vp_attributes *file, const vp_attributes *i
   }
   for (const vp_attribute *item = file->items; item < file->items + file->count; item++)
     if (is_among(item->name, OPTIONAL) && !vp_attributes_find(now, item->name) &&
-        (wanted == VP_SAME_PROBLEM || is_among(item->name, OF_STATE)))
+        (wanted == VP_SAME_PROBLEM || shapes_state(item->name, file, now)))
       note(found, item, NULL);
   return VP_OK;
 }

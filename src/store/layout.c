@@ -26,6 +26,13 @@ vp_sizes vp_sizes_of(const vp_simulation *simulation) {
   return sizes;
 }
 
+bool vp_has_field(const vp_simulation *simulation, const char *name) {
+  for (size_t i = 0; vp_simulation_name(simulation, i); i++)
+    if (strcmp(name, vp_simulation_name(simulation, i)) == 0)
+      return true;
+  return false;
+}
+
 size_t vp_primary_count(const vp_simulation *simulation) {
   const vp_tissue *tissue = tissue_of(simulation);
   const size_t dim = vp_simulation_settings(simulation)->cells[1] ? 2 : 1;
@@ -80,8 +87,8 @@ static void list_series(vp_layout *layout, const vp_simulation *simulation) {
   for (size_t i = 0; i < layout->sizes.name_count; i++)
     *next++ = (vp_series){VP_SERIES_FIELD, i, vp_simulation_cells(simulation), 0};
   for (size_t side = 0; side < 4; side++) {
-    double force, displacement;
-    if (vp_simulation_edge(simulation, (vp_side)side, &force, &displacement, NULL) != VP_OK)
+    if (vp_simulation_settings(simulation)->edges[side].matrix == VP_EDGE_NONE ||
+        !vp_has_field(simulation, "stress"))
       continue;
     *next++ = (vp_series){VP_SERIES_FORCE, side, 1, 0};
     *next++ = (vp_series){VP_SERIES_DISPLACEMENT, side, 1, 0};
@@ -98,17 +105,11 @@ static bool is_among(const char *name, const char *const *list, size_t most) {
   return false;
 }
 
-static vp_status check_derived(const vp_simulation *simulation, const char *name, vp_error *error) {
-  for (size_t i = 0; vp_simulation_name(simulation, i); i++)
-    if (strcmp(name, vp_simulation_name(simulation, i)) == 0)
-      return VP_OK;
-  return vp_fail(error, VP_INVALID, "the simulation has no field %s to save", name);
-}
-
 vp_status vp_layout_plan(vp_layout *layout, const vp_simulation *simulation,
                          const char *const *derived, vp_error *error) {
   for (size_t i = 0; derived && derived[i]; i++)
-    VP_TRY(check_derived(simulation, derived[i], error));
+    if (!vp_has_field(simulation, derived[i]))
+      return vp_fail(error, VP_INVALID, "the simulation has no field %s to save", derived[i]);
   list_series(layout, simulation);
   size_t kept = 0;
   for (size_t i = 0; i < layout->series_count; i++) {

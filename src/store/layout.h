@@ -35,6 +35,9 @@ typedef struct {
   hid_t checkpoint, checkpoint_time, state; /* a group and its members */
 } vp_layout;
 
+/* Whether vp_simulation_values takes this name. */
+bool vp_has_field(const vp_simulation *simulation, const char *name);
+
 /* How many of vp_simulation_name's names are the tissue's fields and the displacement. Every file
  * has these. The others are derived from them. */
 size_t vp_primary_count(const vp_simulation *simulation);

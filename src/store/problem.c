@@ -169,21 +169,14 @@ static bool is_free(const vp_attributes *list, const char *name) {
   return !strstr(others, key_of(" %s ", name).text) && !vp_attributes_find(list, name);
 }
 
-/* Such a simulation has mechanics, but cannot tell its stress. */
-static bool has_old_state(const vp_simulation *simulation) {
-  for (size_t i = 0; vp_simulation_name(simulation, i); i++)
-    if (strcmp(vp_simulation_name(simulation, i), "stress") == 0)
-      return false;
-  return vp_model_tissue(vp_simulation_model(simulation))->law != NULL;
-}
-
 vp_status vp_problem_describe(vp_attributes *list, const vp_simulation *simulation,
                               vp_error *error) {
   const vp_tissue *tissue = vp_model_tissue(vp_simulation_model(simulation));
   VP_TRY(vp_problem_define(list, simulation, error));
   vp_attributes_add_text(list, "linear",
                          vp_linear_words[vp_simulation_settings(simulation)->linear]);
-  if (has_old_state(simulation))
+  /* Only a state of that layout has mechanics but cannot tell its stress. */
+  if (tissue->law && !vp_has_field(simulation, "stress"))
     vp_attributes_add_integer(list, "checkpoint_format", 1);
   for (int i = 0; i < tissue->parameter_count; i++)
     if (is_free(list, tissue->parameter_names[i]))

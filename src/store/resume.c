@@ -7,6 +7,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* All that is read of a file, from one commit. */
 typedef struct {
@@ -70,10 +71,12 @@ static vp_status check_likeness(const checkpoint *c, const char *path,
                    found.text);
   if (!found.text[0] && c->state_size == vp_simulation_state_size(simulation))
     return VP_OK;
-  return vp_fail(error, VP_INVALID,
-                 "cannot go on from %s, whose state does not fit: %s. A new run can still start "
-                 "from its fields",
-                 path, found.text[0] ? found.text : "it has another number of unknowns");
+  return vp_fail(
+      error, VP_INVALID,
+      "cannot go on from %s, whose state does not fit: %s. A new run can still start "
+      "from its fields%s",
+      path, found.text[0] ? found.text : "it has another number of unknowns",
+      strstr(found.text, "law_") ? ", or a modulus can change within one run, as a term in t" : "");
 }
 
 static vp_status load(checkpoint *c, vp_file *file, const vp_model *model,

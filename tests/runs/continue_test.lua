@@ -81,6 +81,7 @@ T.test("a state that would mean something else is refused", function()
     { { grid = { cells = 32 } }, "cells_x is 64 in the file, but 32 now" },
     { { grid = { cells = 64, boundary = "wall" } }, "edge_left" },
     { { model = jeffrey:with{ law = vp.sls{} } }, "law is series" },
+    { { model = jeffrey:with{ law = vp.jeffrey{ E = 2 } } }, "law_", "a term in t" },
     { { scheme = "upwind" }, "scheme" },
     { { initial = { n = 1 } }, "both from and initial" },
     { { output = { file = "early.h5" } }, "a new file" },

@@ -53,7 +53,7 @@ end)
 
 T.test("when writes fail the run says so once, and --resume finishes", function()
   local most = 0
-  for _, kilobytes in ipairs{ 1, 30, 90, 140, 200, 330 } do
+  for _, kilobytes in ipairs{ 1, 60, 180, 280, 400, 660 } do
     local file = ("full%d.h5"):format(kilobytes)
     local status, _, errors = base.shell('ulimit -f $2; exec "$1" job.lua file=$3 every=0.5 '
       .. "checkpoint=0", kilobytes, file)
@@ -69,7 +69,7 @@ T.test("when writes fail the run says so once, and --resume finishes", function(
   end
   T.below(150, most)
   -- Here the write fails between checkpoints.
-  local status, _, errors = base.shell('ulimit -f 150; exec "$1" job.lua file=late.h5 every=0.01')
+  local status, _, errors = base.shell('ulimit -f 300; exec "$1" job.lua file=late.h5 every=0.01')
   T.equal(status, 1, errors)
   T.equal(select(2, errors:gsub("cannot write late.h5", "")), 1, errors)
   T.equal(vp.open("late.h5"):time(1), 0)

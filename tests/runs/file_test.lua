@@ -85,7 +85,8 @@ for engine in None, "netcdf4", "h5netcdf":
          xr.open_dataset("plain.h5", engine=engine) as e:
         assert abs(d.n.sel(t=0) - (1 + d.x + 2 * d.y)).max() < 1e-15
         print(*d.ux.dims, *sorted(d.data_vars), d.tau, *e.u.dims, *e.u.shape, e.status)
-]]), ("t y x n rho ux uy 0.125 t x 3 64 finished\n"):rep(3))
+]]), ("t y x dilation displacement_bottom displacement_top force_bottom force_top n rho stress "
+  .. "stress_xx stress_xy stress_yy ux uy vx vy 0.125 t x 3 64 finished\n"):rep(3))
 end)
 
 T.test("xarray pads with NaN a field that a commit has not yet reached", function()

@@ -52,3 +52,23 @@ for _, name in ipairs(require("viscopat.check").keys(ends)) do
       end
     end)
 end
+
+for name in ("line upwind plane fourth_order no_law moved layer disc sphere"):gmatch("%S+") do
+  T.test(name .. " in format 2 opens, and resumes or goes on as an unbroken run does", function()
+    local kept, file = T.root .. "/tests/runs/format_2/", name .. "2.h5"
+    T.equal(base.shell('gzip -dc "$2" >"$3"', kept .. name .. ".h5.gz", file), 0)
+    T.equal(vp.open(file):info().format_version, 2)
+    T.equal(base.times(file), "0.0 0.5 1.0")
+    T.contains(base.expect(0, "info", file), "viscopat cases.lua case=" .. name)
+    local sim <close> = vp.simulation{ from = file }
+    sim:run(2)
+    base.expect(0, kept .. "cases.lua", "case=" .. name, "t_end=2", "file=whole_" .. file)
+    T.contains(select(2, base.expect(0, "--resume", kept .. "cases.lua", "case=" .. name,
+      "t_end=2", "file=" .. file)), "resuming")
+    local resumed <close>, whole = vp.open(file), vp.open("whole_" .. file)
+    for _, field in ipairs(resumed:names()) do
+      T.below(T.distance(resumed:field(field), whole:field(field)), 1e-7, field)
+      T.below(T.distance(sim:field(field), whole:field(field)), 1e-7, field)
+    end
+  end)
+end

@@ -3,6 +3,10 @@ local check = require "viscopat.check"
 local description = require "viscopat.model.description"
 local model_core = require "viscopat.core.model"
 
+-- These give laws and models their methods, which a command may not have loaded.
+require "viscopat.law"
+require "viscopat.model"
+
 ---@param attributes table
 ---@param prefix string of the lists a, b and c
 ---@return table
