@@ -20,6 +20,7 @@ enum { VP_STEP_REDUCE = VP_OP_END, VP_STEP_CLEAR, VP_STEP_SINGLE, VP_STEP_NUMBER
 
 typedef struct {
   int op, to, from[4]; /* registers */
+  int shape;           /* as in pointwise.h */
   int detail;          /* an operator's code, a place, or a position among knobs or numbers */
   vp_stencil *stencil;
   double *by_row; /* of a reduction */

@@ -3,8 +3,8 @@
 
 #include <stdlib.h>
 
-/* Points in a step. Some twenty such rows fit in the nearest cache. */
-enum { POINTS_AT_ONCE = 256 };
+/* Points in a step. The few such rows that are alive at once fit in the nearest cache. */
+enum { POINTS_AT_ONCE = 512 };
 
 typedef struct {
   int uses;
@@ -294,6 +294,18 @@ static void emit_stage(compiler *c, int stage, int result_count, vp_stage *steps
   steps->end = c->program->step_count;
 }
 
+static void find_shape(const vp_program *program, vp_instruction *step) {
+  const bool is_pair = step->op == VP_OP_PRODUCTS || step->op == VP_OP_PRODUCTS_APART;
+  for (int k = 0; k < 4; k++) {
+    const int own = step->from[k];
+    if (is_pair && k % 2 == 0 && program->registers[step->from[k + 1]].extent == VP_ONE_BLOCK) {
+      step->from[k] = step->from[k + 1];
+      step->from[k + 1] = own;
+    }
+    step->shape |= (program->registers[step->from[k]].extent != VP_ONE_BLOCK) << k;
+  }
+}
+
 static bool reserve(double **memory, size_t *size, size_t wanted) {
   if (wanted <= *size)
     return true;
@@ -325,6 +337,8 @@ static bool translate(compiler *c, int count) {
   }
   for (int stage = 0; stage < program->stage_count; stage++)
     emit_stage(c, program->stage_count - 1 - stage, count, &program->stages[stage]);
+  for (int i = 0; i < program->step_count; i++)
+    find_shape(program, &program->steps[i]);
   program->scratch_size = c->scratch_count * program->rows_at_once * f->grid->width;
   return !c->failed && !program->arena.failed && !f->graph.failed &&
          reserve(&f->pool, &f->pool_size, (size_t)(c->pool_count * f->grid->size)) &&

@@ -10,13 +10,6 @@
 /* Beside the graph's own: a·b + c·d, a·b − c·d, and a copy of a. */
 enum { VP_OP_PRODUCTS = VP_OP_AT_LEAST + 1, VP_OP_PRODUCTS_APART, VP_OP_COPY, VP_OP_END };
 
-/* An operand that is the same everywhere is one block long, and has a mask of 0; else of all ones.
- */
-typedef struct {
-  const double *at;
-  ptrdiff_t mask;
-} vp_operand;
-
 /* B(p) = p/(eᵖ − 1) is below rounding from p = 60 on. */
 VP_INLINE double vp_bernoulli(double p) {
   p = vp_min(60, vp_max(1e-30, p));
@@ -29,62 +22,64 @@ VP_INLINE double vp_bernoulli_slope(double p) {
   return p < 1e-3 ? p * (1.0 / 6) - 0.5 : exact;
 }
 
-#define VP_EACH(formula)                                                                           \
-  for (ptrdiff_t i = 0; i < count; i += VP_BLOCK) {                                                \
-    const double *pa = x[0].at + (i & x[0].mask), *pb = x[1].at + (i & x[1].mask);                 \
-    const double *pc = x[2].at + (i & x[2].mask), *pd = x[3].at + (i & x[3].mask);                 \
-    VP_SIMD                                                                                        \
-    for (ptrdiff_t j = 0; j < VP_BLOCK; j++) {                                                     \
-      const double a = pa[j], b = pb[j], c = pc[j], d = pd[j];                                     \
-      (void)b, (void)c, (void)d;                                                                   \
-      to[i + j] = (formula);                                                                       \
+/* Bit k of a shape says that operand k is an array, and not one number. */
+#define VP_LOOP(shape, formula)                                                                    \
+  {                                                                                                \
+    const double *pa = x[0], *pb = x[1], *pc = x[2], *pd = x[3];                                   \
+    const double sa = *pa, sb = *pb, sc = *pc, sd = *pd;                                           \
+    for (ptrdiff_t i = 0; i < count; i += VP_BLOCK) {                                              \
+      VP_SIMD                                                                                      \
+      for (ptrdiff_t j = 0; j < VP_BLOCK; j++) {                                                   \
+        const double a = (shape)&1 ? pa[i + j] : sa, b = (shape)&2 ? pb[i + j] : sb;               \
+        const double c = (shape)&4 ? pc[i + j] : sc, d = (shape)&8 ? pd[i + j] : sd;               \
+        (void)b, (void)c, (void)d;                                                                 \
+        to[i + j] = (formula);                                                                     \
+      }                                                                                            \
     }                                                                                              \
-  }                                                                                                \
-  return
+    return;                                                                                        \
+  }
+
+#define VP_CASE(op, shape, formula)                                                                \
+  case (op)*16 + (shape):                                                                          \
+    VP_LOOP(shape, formula)
+#define VP_BINARY(op, formula)                                                                     \
+  VP_CASE(op, 1, formula) VP_CASE(op, 2, formula) VP_CASE(op, 3, formula)
+
+/* In a product of a number and an array, the number comes first. */
+#define VP_PAIRS(op, formula)                                                                      \
+  VP_CASE(op, 2, formula)                                                                          \
+  VP_CASE(op, 3, formula) VP_CASE(op, 8, formula) VP_CASE(op, 10, formula)                         \
+      VP_CASE(op, 11, formula) VP_CASE(op, 12, formula) VP_CASE(op, 14, formula)                   \
+          VP_CASE(op, 15, formula)
 
 /* `count` is whole blocks. All four operands can be read. `to` is one of them, or apart from all.
  */
-VP_INLINE void vp_pointwise(int op, ptrdiff_t count, const vp_operand x[4], double *to) {
-  /* NOLINTBEGIN(bugprone-branch-clone): the check does not look inside OpenMP's loops. */
-  switch (op) {
-  case VP_OP_PRODUCTS:
-    VP_EACH(a * b + c * d);
-  case VP_OP_PRODUCTS_APART:
-    VP_EACH(a * b - c * d);
-  case VP_OP_COPY:
-    VP_EACH(a);
-  case VP_OP_ADD:
-    VP_EACH(a + b);
-  case VP_OP_SUB:
-    VP_EACH(a - b);
-  case VP_OP_MUL:
-    VP_EACH(a * b);
-  case VP_OP_DIV:
-    VP_EACH(a / b);
-  case VP_OP_GATE:
-    VP_EACH((a == 0 ? 0 : b) * (b == 0 ? 0 : a));
-  case VP_OP_MIN:
-    VP_EACH(isnan(a) ? a : vp_min(a, b));
-  case VP_OP_MAX:
-    VP_EACH(isnan(a) ? a : vp_max(a, b));
-  case VP_OP_AT_LEAST:
-    VP_EACH(a >= b ? 1 : 0);
-  case VP_OP_ABS:
-    VP_EACH(fabs(a));
-  case VP_OP_SQRT:
-    VP_EACH(sqrt(a));
-  case VP_OP_EXP:
-    VP_EACH(vp_exp(a));
-  case VP_OP_LOG:
-    VP_EACH(vp_log(a));
-  case VP_OP_BERNOULLI:
-    VP_EACH(vp_bernoulli(a));
-  case VP_OP_BERNOULLI_SLOPE:
-    VP_EACH(vp_bernoulli_slope(a));
+VP_INLINE void vp_pointwise(int op, int shape, ptrdiff_t count, const double *const x[4],
+                            double *to) {
+  switch (op * 16 + shape) {
+    VP_PAIRS(VP_OP_PRODUCTS, a * b + c * d)
+    VP_PAIRS(VP_OP_PRODUCTS_APART, a * b - c * d)
+    VP_BINARY(VP_OP_ADD, a + b)
+    VP_BINARY(VP_OP_SUB, a - b)
+    VP_BINARY(VP_OP_MUL, a * b)
+    VP_BINARY(VP_OP_DIV, a / b)
+    VP_BINARY(VP_OP_GATE, (a == 0 ? 0 : b) * (b == 0 ? 0 : a))
+    VP_BINARY(VP_OP_MIN, isnan(a) ? a : vp_min(a, b))
+    VP_BINARY(VP_OP_MAX, isnan(a) ? a : vp_max(a, b))
+    VP_BINARY(VP_OP_AT_LEAST, a >= b ? 1 : 0)
+    VP_BINARY(VP_OP_ABOVE, (a > b ? 0.5 : 0) + (a >= b ? 0.5 : 0))
+    VP_CASE(VP_OP_COPY, 0, a)
+    VP_CASE(VP_OP_COPY, 1, a)
+    VP_CASE(VP_OP_ABS, 1, fabs(a))
+    VP_CASE(VP_OP_SQRT, 1, sqrt(a))
+    VP_CASE(VP_OP_EXP, 1, vp_exp(a))
+    VP_CASE(VP_OP_LOG, 1, vp_log(a))
+    VP_CASE(VP_OP_BERNOULLI, 1, vp_bernoulli(a))
+    VP_CASE(VP_OP_BERNOULLI_SLOPE, 1, vp_bernoulli_slope(a))
   default:
-    VP_EACH(vp_op_value((vp_op)op, a, b));
+    for (ptrdiff_t i = 0; i < count; i++)
+      to[i] = vp_op_value((vp_op)op, x[0][shape & 1 ? i : 0], x[1][shape & 2 ? i : 0]);
   }
-  /* NOLINTEND(bugprone-branch-clone) */
 }
 
 #endif

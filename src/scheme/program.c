@@ -21,12 +21,12 @@ VP_INLINE void gather(const vp_instruction *step, const vp_grid *grid, ptrdiff_t
 }
 
 VP_INLINE void store_single(const vp_result *result, const vp_grid *grid, ptrdiff_t row,
-                            ptrdiff_t rows, vp_operand from, double scale) {
+                            ptrdiff_t rows, const double *from, bool is_array, double scale) {
   const ptrdiff_t count = grid->cells[0];
   for (ptrdiff_t y = 0; y < rows && row + y < grid->cells[1]; y++) {
-    const double *values = from.at + (y * grid->width & from.mask);
+    const double *values = from + (is_array ? y * grid->width : 0);
     float *to = result->single + vp_grid_index(result->mesh, 0, row + y);
-    if (from.mask) {
+    if (is_array) {
       VP_SIMD
       for (ptrdiff_t i = 0; i < count; i++)
         to[i] = (float)(fabs(scale * values[i]) < FAINTEST_SINGLE ? 0 : scale * values[i]);
@@ -47,22 +47,22 @@ VP_KERNEL static void run_rows(const pass *job, ptrdiff_t thread, ptrdiff_t row,
   const ptrdiff_t count = rows * grid->width;
   const vp_instruction *end = program->steps + job->stage->end;
   for (const vp_instruction *step = program->steps + job->stage->first_array; step < end; step++) {
-    vp_operand x[4];
+    const double *x[4];
     _Pragma("GCC unroll 4") for (int k = 0; k < 4; k++) {
       const vp_register *r = &registers[step->from[k]];
-      x[k] = (vp_operand){r->at + shift[r->extent], r->extent == VP_ONE_BLOCK ? 0 : -1};
+      x[k] = r->at + shift[r->extent];
     }
     double *to = registers[step->to].at + shift[registers[step->to].extent];
     if (step->op == VP_OP_LINEAR)
-      vp_stencil_apply(step->stencil, grid, row, rows, x[0].at, to);
+      vp_stencil_apply(step->stencil, grid, row, rows, x[0], to);
     else if (step->op < VP_OP_END)
-      vp_pointwise(step->op, count, x, to);
+      vp_pointwise(step->op, step->shape, count, x, to);
     else if (step->op == VP_STEP_REDUCE)
-      gather(step, grid, row, rows, x[0].at);
+      gather(step, grid, row, rows, x[0]);
     else if (step->op == VP_STEP_CLEAR)
       vp_grid_clear(grid, step->detail, row, rows, to);
     else
-      store_single(&step->result, grid, row, rows, x[0], job->scale);
+      store_single(&step->result, grid, row, rows, x[0], step->shape & 1, job->scale);
   }
 }
 

@@ -79,21 +79,39 @@ VP_INLINE double combine(const double *weight, const vp_points *p, int half, con
   return sum;
 }
 
-/* The last block overlaps the one before, so that nothing outside is read. */
+VP_INLINE void sweep_block(const double *weight, const vp_points *p, int half,
+                           const double *restrict from, double *restrict to) {
+  VP_SIMD
+  for (ptrdiff_t j = 0; j < VP_BLOCK; j++)
+    to[j] = combine(weight, p, half, from + j);
+}
+
+/* From `begin` to `end`. The first and last blocks overlap the aligned ones between them, so that
+ * nothing outside is read. */
 VP_INLINE void sweep(const vp_stencil *stencil, const vp_points *points, int half,
-                     const double *restrict from, double *restrict to, ptrdiff_t count) {
-  const vp_points p = *points;
+                     const double *restrict from, double *restrict to, ptrdiff_t begin,
+                     ptrdiff_t end) {
+  vp_points p;
   double weight[VP_MAX_HALF];
-  for (int k = 0; k < half; k++)
+  for (int k = 0; k < half; k++) {
     weight[k] = stencil->weight[k];
-  for (ptrdiff_t i = 0; i < count && count < VP_BLOCK; i++)
-    to[i] = combine(weight, &p, half, from + i);
-  for (ptrdiff_t next = 0; next < count && count >= VP_BLOCK; next += VP_BLOCK) {
-    const ptrdiff_t i = next < count - VP_BLOCK ? next : count - VP_BLOCK;
-    VP_SIMD
-    for (ptrdiff_t j = 0; j < VP_BLOCK; j++)
-      to[i + j] = combine(weight, &p, half, from + i + j);
+    for (int upper = 0; upper < 2; upper++) {
+      p.at[k][upper] = points->at[k][upper];
+      p.factor[k][upper] = points->factor[k][upper];
+    }
   }
+  if (end - begin < VP_BLOCK) {
+    for (ptrdiff_t i = begin; i < end; i++)
+      to[i] = combine(weight, &p, half, from + i);
+    return;
+  }
+  ptrdiff_t i = (begin + VP_BLOCK - 1) & -VP_BLOCK;
+  if (i > begin)
+    sweep_block(weight, &p, half, from + begin, to + begin);
+  for (; i + VP_BLOCK <= end; i += VP_BLOCK)
+    sweep_block(weight, &p, half, from + i, to + i);
+  if (i < end)
+    sweep_block(weight, &p, half, from + end - VP_BLOCK, to + end - VP_BLOCK);
 }
 
 VP_INLINE void along_x(const vp_stencil *stencil, int half, ptrdiff_t width, ptrdiff_t rows,
@@ -101,7 +119,7 @@ VP_INLINE void along_x(const vp_stencil *stencil, int half, ptrdiff_t width, ptr
   const ptrdiff_t before = -stencil->inside.at[half - 1][0],
                   after = stencil->inside.at[half - 1][1];
   const ptrdiff_t count = rows * width;
-  sweep(stencil, &stencil->inside, half, from + before, to + before, count - before - after);
+  sweep(stencil, &stencil->inside, half, from, to, before, count - after);
   for (int end = 0; end < stencil->end_count; end++) {
     const vp_points *p = &stencil->ends[end];
     for (ptrdiff_t i = p->slot; i < count; i += width)
@@ -119,8 +137,7 @@ VP_INLINE void along_y(const vp_stencil *stencil, int half, ptrdiff_t width, ptr
     const ptrdiff_t stop = at_end                                 ? done + 1
                            : end < last && end->slot < row + rows ? end->slot - row
                                                                   : rows;
-    sweep(stencil, at_end ? end : &stencil->inside, half, from + done * width, to + done * width,
-          (stop - done) * width);
+    sweep(stencil, at_end ? end : &stencil->inside, half, from, to, done * width, stop * width);
     done = stop;
   }
 }

@@ -187,7 +187,9 @@ static vp_outcome polish_rates(vp_newton *newton, const vp_start *start, double 
       return VP_OUT_OF_MEMORY;
     const double left = vp_largest(system, newton->residual, system->fields, system->axes);
     if (!(left > 0 && left < 0.1 * last) ||
-        vp_newton_correct(newton, &(vp_accuracy){start->weights, 0, may_jump(system) ? 1e-3 * ACCURACY : ACCURACY}) != VP_SOLVED)
+        vp_newton_correct(newton, &(vp_accuracy){start->weights, 0,
+                                                 may_jump(system) ? 1e-3 * ACCURACY : ACCURACY}) !=
+            VP_SOLVED)
       break;
     vp_vector_sum(&system->whole, 1, start->yp, -1 / h, newton->delta, start->yp);
     last = left;
@@ -289,7 +291,9 @@ static vp_outcome start_matrix(vp_newton *newton, const vp_start *start, double 
     outcome = project(newton, start, h);
   if (outcome == VP_SOLVED)
     outcome = find_rates_past_jumps(newton, start, h, rate);
-  return outcome == VP_SOLVED && (!newton->direct || may_jump(system)) ? polish_rates(newton, start, h) : outcome;
+  return outcome == VP_SOLVED && (!newton->direct || may_jump(system))
+             ? polish_rates(newton, start, h)
+             : outcome;
 }
 
 vp_outcome vp_start_find(vp_newton *newton, vp_start *start) {

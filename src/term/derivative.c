@@ -7,11 +7,8 @@ static int call(vp_graph *g, vp_op op, int a) {
   return vp_graph_apply(g, op, a, VP_ZERO);
 }
 
-/* 1 if a > b, 0 if a < b, and ½ at the corner. */
 static int above(vp_graph *g, int a, int b) {
-  const int sign =
-      vp_sub(g, vp_graph_apply(g, VP_OP_AT_LEAST, a, b), vp_graph_apply(g, VP_OP_AT_LEAST, b, a));
-  return vp_add(g, vp_graph_number(g, 0.5), vp_scale(g, 0.5, sign));
+  return vp_graph_apply(g, VP_OP_ABOVE, a, b);
 }
 
 static int of_unary(vp_graph *g, vp_op op, int self, int a) {
@@ -70,6 +67,7 @@ int vp_graph_partial(vp_graph *g, int node, int operand) {
   case VP_OP_ATAN2:
     return vp_div(g, vp_scale(g, operand ? -1 : 1, other),
                   vp_add(g, vp_mul(g, n.a, n.a), vp_mul(g, n.b, n.b)));
+  case VP_OP_ABOVE:
   case VP_OP_AT_LEAST:
     return VP_ZERO;
   default:

@@ -62,6 +62,8 @@ double vp_op_value(vp_op op, double a, double b) {
     return atan2(a, b);
   case VP_OP_GATE:
     return a == 0 || b == 0 ? 0 : a * b;
+  case VP_OP_ABOVE:
+    return 0.5 * ((a > b) + (a >= b));
   case VP_OP_AT_LEAST:
     return a >= b;
   default:

@@ -37,6 +37,7 @@ typedef enum {
   VP_OP_MAX,
   VP_OP_ATAN2,
   VP_OP_GATE,    /* a·b, but 0 if either is 0, whatever the other is */
+  VP_OP_ABOVE,   /* 1 if a > b, 0 if a < b, and ½ at the corner; only derivatives have it */
   VP_OP_AT_LEAST /* 1 if a ≥ b, else 0 */
 } vp_op;
 
