@@ -53,6 +53,11 @@ static vp_status write_equations(vp_system *system, vp_error *error) {
   const int visible = system->fields + system->axes, weighed = system->fields + (system->axes > 0);
   system->visible = (vp_space){&system->grid, visible, weighed};
   system->whole = (vp_space){&system->grid, moves ? system->count : visible, weighed};
+  bool is_hidden = system->is_network;
+  for (int side = 0; side < 4; side++)
+    is_hidden = is_hidden || system->edges[side].displacement != VP_ZERO;
+  const int hidden = is_hidden ? system->whole.fields - visible : 0;
+  system->hidden = (vp_space){&system->grid, hidden, hidden};
 
   vp_result results[VP_MAX_UNKNOWNS + VP_MAX_MODES];
   int count = 0;

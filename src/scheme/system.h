@@ -107,6 +107,9 @@ typedef struct {
   int count;        /* of `unknowns`, some of which VP_PRESTRESS only gives values to */
   vp_unknown unknowns[VP_MAX_UNKNOWNS];
   vp_space whole, visible; /* all that is solved for; the fields and u */
+  /* The inner variables whose error counts. Under a constant law, and unless an edge is moved, they
+   * follow from the fields and u, and none does. */
+  vp_space hidden;
   vp_field_parts field[VP_MAX_FIELDS];
   vp_edge_parts edges[4];
   vp_mechanics mechanics;

@@ -51,7 +51,13 @@ static void scale(double a, N_Vector x, N_Vector out) {
 }
 
 static double norm(N_Vector x, N_Vector weights) {
-  return vp_vector_norm(&pool_of(x)->system->visible, vp_values(x), vp_values(weights));
+  const vp_system *system = pool_of(x)->system;
+  const ptrdiff_t inner = vp_array_at(system, system->visible.fields);
+  const double visible = vp_vector_norm(&system->visible, vp_values(x), vp_values(weights));
+  if (system->hidden.fields == 0)
+    return visible;
+  return vp_max(vp_vector_norm(&system->hidden, vp_values(x) + inner, vp_values(weights) + inner),
+                visible);
 }
 
 static int combine(int count, double *c, N_Vector *x, N_Vector out) {

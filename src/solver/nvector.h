@@ -1,7 +1,7 @@
 /* IDA's vectors, on the grid's own layout, threads and kernels.
  *
  * They all come from a pool that is made beforehand, because SUNDIALS 6 does not survive a clone
- * that fails. Norms cover the fields and u only. */
+ * that fails. Norms cover the system's visible and hidden spaces only. */
 #ifndef VP_SOLVER_NVECTOR_H
 #define VP_SOLVER_NVECTOR_H
 

@@ -148,6 +148,36 @@ double vp_displacement_tolerance(const vp_tolerance *tolerance, const vp_magnitu
          ROUNDING * (length + sizes->displacement);
 }
 
+/* What a unit of strain can make of a channel's inner variable number k: itself in a network, and
+ * else the stress, or that row of the law. */
+static double per_strain(const vp_system *system, int k) {
+  const vp_chain *chain = &system->chain;
+  if (system->is_network)
+    return 1;
+  const vp_blend top = chain->row[chain->stress_order], row = chain->row[k];
+  const double modulus = (fabs(top.b) + fabs(top.c)) / fabs(top.a);
+  return k == chain->order ? modulus : fabs(row.a) * modulus + fabs(row.b) + fabs(row.c);
+}
+
+/* Each may err by what u's error makes of it in the longest wave. */
+static void weigh_hidden(const vp_tolerance *tolerance, const vp_magnitudes *sizes, const double *y,
+                         double *weights) {
+  const vp_system *system = tolerance->system;
+  const vp_grid *grid = &system->grid;
+  const double length = vp_grid_longest_side(grid),
+               spacing = fmin(grid->spacing[0], grid->spacing[grid->dim - 1]);
+  const double strain = M_PI * vp_displacement_tolerance(tolerance, sizes) / length +
+                        ROUNDING * (length + sizes->displacement) / spacing;
+  for (const vp_channel *c = system->mechanics.channels;
+       c < system->mechanics.channels + system->mechanics.channel_count; c++)
+    for (int k = 0; k < c->count; k++) {
+      const double allowed = tolerance->rtol * vp_largest(system, y, c->first + k, 1) +
+                             strain * per_strain(system, k + 1);
+      vp_vector_fill(&(vp_space){grid, 1, 1}, allowed > 0 ? 1 / allowed : 0,
+                     weights + vp_array_at(system, c->first + k));
+    }
+}
+
 void vp_weigh(const vp_tolerance *tolerance, const vp_magnitudes *sizes, const double *y,
               double *weights) {
   const vp_system *system = tolerance->system;
@@ -157,4 +187,6 @@ void vp_weigh(const vp_tolerance *tolerance, const vp_magnitudes *sizes, const d
     vp_vector_fill(&(vp_space){&system->grid, 1, 1},
                    1 / vp_displacement_tolerance(tolerance, sizes),
                    weights + vp_array_at(system, system->fields));
+  if (system->hidden.fields > 0)
+    weigh_hidden(tolerance, sizes, y, weights);
 }

@@ -39,7 +39,7 @@ double vp_relative_rate(const vp_system *system, const vp_magnitudes *sizes, con
 /* The error that u may have. */
 double vp_displacement_tolerance(const vp_tolerance *tolerance, const vp_magnitudes *sizes);
 
-/* Sets the weights of the fields and u, for vp_vector_norm. */
+/* Sets the weights of the fields, u and the hidden variables, for vp_vector_norm. */
 void vp_weigh(const vp_tolerance *tolerance, const vp_magnitudes *sizes, const double *y,
               double *weights);
 

@@ -44,22 +44,30 @@ function S.distance(a, b)
   return worst
 end
 
--- The largest error on a grid with an odd multiple of a reference case's cells.
-function S.error_on(case, multiple, options)
+-- The error of each quantity, on a grid with an odd multiple of a reference case's cells.
+function S.errors_on(case, multiple, options)
   local nx, ny = case.points[1], case.points[2]
   local sim <close> = S.run(case.t_end, S.with(options or {}, {
-    model = vp.model(case.model), initial = case.initial,
-    grid = { cells = { nx * multiple, ny and ny * multiple }, length = case.length },
+    model = case.tissue and vp.tissue(case.tissue) or vp.model(case.model), initial = case.initial,
+    grid = S.with(case.grid or { length = case.length },
+      { cells = { nx * multiple, ny and ny * multiple } }),
   }))
-  local worst = 0
+  local errors = {}
   for name, expected in pairs(case.expect) do
     local field, sampled = sim:field(name), {}
     for k = 0, #expected - 1 do
       local x, y = k % nx * multiple + multiple // 2, ny and k // nx * multiple + multiple // 2 or 0
       sampled[k + 1] = field[y * nx * multiple + x + 1]
     end
-    worst = math.max(worst, T.distance(sampled, expected))
+    errors[name] = T.distance(sampled, expected)
   end
+  return errors
+end
+
+-- The largest of them.
+function S.error_on(case, multiple, options)
+  local worst = 0
+  for _, error in pairs(S.errors_on(case, multiple, options)) do worst = math.max(worst, error) end
   return worst
 end
 
