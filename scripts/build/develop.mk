@@ -1,6 +1,6 @@
-# Tests, linters and benchmarks.
+# Tests, linters, benchmarks and the manual's pictures.
 
-.PHONY: check sanitize lint format bench
+.PHONY: check sanitize lint format bench pictures
 
 # TESTS is one or more words, of which a test file's path must hold one.
 matching = $(if $2,$(sort $(foreach word,$2,$(foreach file,$1,$(if $(findstring $(word),$(file)),\
@@ -46,3 +46,6 @@ BENCHMARKS = $(filter-out %/measure.lua,$(call matching,$(wildcard scripts/bench
 
 bench: $(PROGRAM) ## run the benchmarks, or those whose path holds BENCH=word; fails on a miss
 	@status=0; for script in $(BENCHMARKS); do $(PROGRAM) $$script || status=1; done; exit $$status
+
+pictures: $(PROGRAM) ## draw doc/images from the manual's code, or for the pages that hold PAGES=word
+	@scripts/pictures.sh $(PROGRAM) $(PAGES)
