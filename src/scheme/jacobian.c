@@ -97,12 +97,12 @@ static bool compile_elimination(vp_jacobian *jacobian) {
   const int visible = system->visible.fields, inner = system->whole.fields - visible;
   const bool none[VP_MAX_FIELDS + 2] = {false};
   vp_result results[VP_MAX_UNKNOWNS];
-  (void)vp_jacobian_rows(system, false, results);
-  vp_jacobian_vary(system, (vp_variation){none, true, 0}, visible, results);
+  const int count = vp_jacobian_rows(system, true, results);
+  vp_jacobian_vary(system, (vp_variation){none, true, 0}, count, results);
   for (int i = 0; i < visible; i++)
     results[i].node =
         vp_sub(&system->formulas.graph, vp_array(system, VP_TARGET, i), results[i].node);
-  jacobian->reduce = vp_jacobian_compile(jacobian, visible, results);
+  jacobian->reduce = vp_jacobian_compile(jacobian, count, results);
   for (int i = 0; i < inner; i++)
     results[i] = (vp_result){vp_array(system, VP_Y, visible + i), VP_TO_VECTOR,
                              .index = visible + i, .place = system->unknowns[visible + i].place};
@@ -157,8 +157,12 @@ void vp_jacobian_moments(const vp_jacobian *jacobian, const double *x, double *m
   vp_program_run(jacobian->moments, &(vp_run){{[VP_DELTA] = x}, .numbers = moments});
 }
 
-void vp_jacobian_reduce(const vp_jacobian *jacobian, const double *r, double *delta) {
-  vp_program_run(jacobian->reduce, &(vp_run){{[VP_TARGET] = r}, .vector = delta});
+void vp_jacobian_reduce(const vp_jacobian *jacobian, const double *r, double *delta,
+                        double *moments) {
+  double inner[VP_MAX_MODES] = {0};
+  vp_program_run(jacobian->reduce, &(vp_run){{[VP_TARGET] = r}, delta, .numbers = inner});
+  for (int m = 0; m < jacobian->system->mechanics.mode_count; m++)
+    moments[m] -= inner[m];
 }
 
 void vp_jacobian_recover(const vp_jacobian *jacobian, const double *r, double *delta) {

@@ -33,9 +33,10 @@ void vp_jacobian_apply(const vp_jacobian *jacobian, const double *x, double *out
 void vp_jacobian_moments(const vp_jacobian *jacobian, const double *x, double *moments);
 
 /* To solve for the whole δy, given the right-hand side r: reduce puts the reduced right-hand side
- * in the visible part of `delta`; a linear solver replaces that by its solution; and recover fills
- * in the rest. */
-void vp_jacobian_reduce(const vp_jacobian *jacobian, const double *r, double *delta);
+ * in the visible part of `delta`, and reduces the given `moments` likewise; a linear solver
+ * replaces that by its solution; and recover fills in the rest. */
+void vp_jacobian_reduce(const vp_jacobian *jacobian, const double *r, double *delta,
+                        double *moments);
 void vp_jacobian_recover(const vp_jacobian *jacobian, const double *r, double *delta);
 
 /* ---- For linear solvers that need programs of their own ---- */

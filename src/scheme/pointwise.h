@@ -49,8 +49,9 @@ VP_INLINE double vp_bernoulli_slope(double p) {
 #define VP_PAIRS(op, formula)                                                                      \
   VP_CASE(op, 2, formula)                                                                          \
   VP_CASE(op, 3, formula)                                                                          \
-  VP_CASE(op, 8, formula) VP_CASE(op, 10, formula) VP_CASE(op, 11, formula)                        \
-      VP_CASE(op, 12, formula) VP_CASE(op, 14, formula) VP_CASE(op, 15, formula)
+  VP_CASE(op, 8, formula)                                                                          \
+  VP_CASE(op, 10, formula) VP_CASE(op, 11, formula) VP_CASE(op, 12, formula)                       \
+      VP_CASE(op, 14, formula) VP_CASE(op, 15, formula)
 
 /* `count` is whole blocks. All four operands can be read. `to` is one of them, or apart from all.
  */

@@ -3,6 +3,7 @@
 #include "base/error.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { MOST_ITERATIONS = 4 };
 
@@ -103,8 +104,9 @@ static bool falls_back(vp_newton *newton, bool at_start) {
 }
 
 vp_outcome vp_newton_correct(vp_newton *newton, const vp_accuracy *accuracy) {
-  const double *moments = newton->moments;
-  vp_jacobian_reduce(&newton->jacobian, newton->residual, newton->delta);
+  double moments[VP_MAX_MODES];
+  memcpy(moments, newton->moments, sizeof moments);
+  vp_jacobian_reduce(&newton->jacobian, newton->residual, newton->delta, moments);
   if (newton->direct) {
     vp_direct_solve(newton->direct, moments, newton->delta);
   } else if (!vp_krylov_solve(newton->krylov, moments, accuracy, newton->delta,
