@@ -4,6 +4,7 @@ local core = require "viscopat.core.stability"
 local domain = require "viscopat.stability.domain"
 local methods = require "viscopat.model.methods"
 local report = require "viscopat.stability.report"
+local search = require "viscopat.stability.search"
 local settings = require "viscopat.model.settings"
 local threshold = require "viscopat.stability.threshold"
 
@@ -87,62 +88,16 @@ end
 ---@field modes_2d integer[][]? with `length` in 2D: the unstable { mx, my }, fastest first
 ---@field truncated boolean? with `length`: whether a band to infinite k holds yet more modes
 
----@param model viscopat.Model
----@param space Domain
----@param summit? boolean whether to find the highest hill of the growth rate
----@return viscopat.Stability
----@return table details the state, and the uniform mode, the summit and the domain's fastest
-local function analyse(model, space, summit)
-  local result, details = core.analyse(model, space.dim, summit)
-  local grows = #result.bands > 0 or details.uniform.rate > 0
-  result.verdict = #result.poles > 0 and "singular" or grows and "unstable" or "stable"
-  result.oscillatory = result.verdict == "unstable" and result.frequency > 0
-  if space.steps then details.fastest = domain.add_modes(result, model, space, details.uniform) end
-  return result, details
-end
-
 ---Whether small disturbances of the uniform state grow, at which wavenumbers, and how fast.
 ---@param options? { dim: integer?, length: number|number[]?, boundary: string|string[]? }
 ---@return viscopat.Stability
 function methods:stability(options)
   check_self(self, "stability")
-  local result, details = analyse(self, domain.read(options, "model:stability"))
+  local result, details = search.analyse(self, domain.read(options, "model:stability"))
   if is_tissue(self) then
     result.state, result.corner = report.state(details.state), details.corner
   end
   return report.stability(result)
-end
-
----@param result viscopat.Stability
----@return Onset? onset the mode that grows on an unbounded domain, if any does
-local function onset_of(result)
-  if result.verdict == "stable" then return nil end
-  -- Poles are born as a pair, and part as the square root of the distance from the threshold.
-  local low, high = result.poles[1], result.poles[2]
-  local k = high and high < 1.001 * low and (low + high) / 2 or result.k
-  return { k = k, frequency = result.frequency, rate = result.growth_rate }
-end
-
----@param make fun(x: number): any
----@param space Domain
----@return Family
-local function family_of(make, space)
-  local family = { name = space.name }
-  function family.model(x)
-    local model = make(x)
-    if check.kind(model) ~= "model" then
-      check.reject(model, ("%s: what the function returns for %g"):format(space.name, x), "a model")
-    end
-    return model
-  end
-  function family.judge(model, summit)
-    local result, details = analyse(model, space, summit)
-    if space.steps then details.onset = details.fastest else details.onset = onset_of(result) end
-    return details
-  end
-  function family.rates(model, k) return core.growth_rate(model, space.dim, k) end
-  function family.beside(k) return domain.beside(space, k) end
-  return family
 end
 
 ---The value of a parameter at which stability is lost. If that happens more than once between
@@ -157,19 +112,8 @@ end
 ---@return number k the wavenumber that grows first
 ---@return number frequency its angular frequency; 0 unless the onset is oscillatory
 local function critical(make, lo, hi, options, ...)
-  if check.kind(make) == "model" then
-    local model, name = make, lo
-    if type(name) ~= "string" then
-      check.reject(name, "vp.critical: what follows a model", "the name of a parameter")
-    end
-    lo, hi, options = hi, options, ...
-    make = function(x) return model:with{ [name] = x } end
-  elseif type(make) ~= "function" then
-    check.reject(make, "vp.critical: the first argument", "a model or a function")
-  end
-  lo, hi = finite(lo, "vp.critical: lo") + 0.0, finite(hi, "vp.critical: hi") + 0.0
-  if lo == hi then check.fail("vp.critical: lo and hi must differ, but both are %g", lo) end
-  local x, onset = threshold(family_of(make, domain.read(options, "vp.critical")), lo, hi)
+  make, lo, hi, options = search.arguments("vp.critical", make, lo, hi, options, ...)
+  local x, onset = threshold(search.family(make, domain.read(options, "vp.critical")), lo, hi)
   return x, onset.k, onset.frequency
 end
 

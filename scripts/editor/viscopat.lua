@@ -119,6 +119,15 @@ function vp.tissue(settings) end
 ---@overload fun(model: viscopat.Model, name: string, lo: number, hi: number, options?: table): ...
 function vp.critical(make, lo, hi, options) end
 
+---The amplitude equation at the onset that vp.critical finds, and what it says of the pattern.
+---@param make fun(x: number): viscopat.Model
+---@param lo number
+---@param hi number
+---@param options? viscopat.OnsetOptions
+---@return viscopat.Onset
+---@overload fun(model: viscopat.Model, name: string, lo: number, hi: number, options?: table): ...
+function vp.onset(make, lo, hi, options) end
+
 ---Seeded normal noise about a mean, for a simulation's `initial`.
 ---@param options? viscopat.NoiseOptions
 ---@return viscopat.Noise

@@ -59,6 +59,9 @@ static vp_status write_equations(vp_system *system, vp_error *error) {
   const int hidden = is_hidden ? system->whole.fields - visible : 0;
   system->hidden = (vp_space){&system->grid, hidden, hidden};
 
+  if (system->problem.is_continuum)
+    return f->graph.failed ? vp_no_memory(error) : VP_OK;
+
   vp_result results[VP_MAX_UNKNOWNS + VP_MAX_MODES];
   int count = 0;
   for (const vp_unknown *u = system->unknowns; count < system->whole.fields; count++, u++)

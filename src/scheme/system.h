@@ -32,7 +32,8 @@ typedef struct {
   vp_team *team;
   vp_purpose purpose;
   int order;
-  bool in_forces; /* the inner variables are forces, not stresses; see mechanics.c */
+  bool in_forces;    /* the inner variables are forces, not stresses; see mechanics.c */
+  bool is_continuum; /* every flux is plain, and the formulas are only to be read */
 } vp_problem;
 
 /* In this file, an int that is not a count or a position is a node of the system's formulas. */

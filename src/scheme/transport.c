@@ -115,7 +115,7 @@ static int wide_density_flux(const crossing *c, vp_transport t) {
 
 static int wide_flux(const crossing *c, vp_transport t) {
   const vp_field_parts *field = &c->system->field[c->field];
-  if (!is_plain(&c->system->tissue->fields[c->field]))
+  if (!is_plain(&c->system->tissue->fields[c->field]) && !c->system->problem.is_continuum)
     return wide_density_flux(c, t);
   return vp_sub(c->g, vp_mul(c->g, field->on_faces[c->axis], t.drift),
                 vp_mul(c->g, c->diffusion, field->slope[c->axis]));

@@ -77,8 +77,8 @@ static vp_status build(vp_simulation *simulation, bool in_forces, vp_error *erro
     vp_notices_give(&simulation->notices, "%s", advice.notice);
   if (settings->threads > 1)
     VP_TRY(vp_team_create(settings->threads, &simulation->team, error));
-  const vp_problem problem = {simulation->model, settings,        simulation->team,
-                              VP_MOTION,         settings->order, in_forces};
+  const vp_problem problem = {
+      simulation->model, settings, simulation->team, VP_MOTION, settings->order, in_forces, false};
   VP_TRY(vp_system_create(&problem, &simulation->system, error));
   VP_TRY(check_memory(simulation->system, error));
   VP_TRY(vp_integrator_init(&simulation->integrator, simulation->system, settings, &advice,

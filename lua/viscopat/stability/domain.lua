@@ -13,6 +13,7 @@ local TAIL = 100
 ---@field name string of the function that was called
 ---@field dim integer
 ---@field steps number[]? the wavenumber of the first mode along each axis; absent if unbounded
+---@field walls boolean[]? whether each axis has them
 
 ---@alias Mode { [1]: integer, [2]: integer, k: number, rate: number, frequency: number? }
 
@@ -30,7 +31,7 @@ local function per_axis(rule)
   end)
 end
 
-local read_options = check.fields{
+local OPTIONS = {
   dim = check.optional(check.integer{ min = 1, max = 2 }),
   length = per_axis(check.number{ min = 1e-30, max = 1e30 }),
   boundary = per_axis(check.one_of("periodic", "wall")),
@@ -38,22 +39,27 @@ local read_options = check.fields{
 
 ---@param options any
 ---@param name string
+---@param others? table<string, Rule> the function's other options
 ---@return Domain
-function domain.read(options, name)
-  local given = read_options(check.options(options, name, "{ length = 1 }"), name)
+---@return table given all of the options
+function domain.read(options, name, others)
+  local rules = {}
+  for key, rule in pairs(OPTIONS) do rules[key] = rule end
+  for key, rule in pairs(others or {}) do rules[key] = rule end
+  local given = check.fields(rules)(check.options(options, name, "{ length = 1 }"), name)
   local lengths, boundaries = given.length, given.boundary or { "periodic" }
   if not lengths then
     if given.boundary then check.fail("%s: boundary needs a length to go with it", name) end
-    return { name = name, dim = given.dim or 1 }
+    return { name = name, dim = given.dim or 1 }, given
   end
   local axes = math.max(#lengths, #boundaries)
-  local dim, steps = given.dim or axes, {}
+  local dim, steps, walls = given.dim or axes, {}, {}
   if dim < axes then check.fail("%s: dim is 1, but length or boundary has two axes", name) end
   for d = 1, dim do
-    local half_waves = (boundaries[d] or boundaries[1]) == "wall" and 1 or 2
-    steps[d] = half_waves * math.pi / (lengths[d] or lengths[1])
+    walls[d] = (boundaries[d] or boundaries[1]) == "wall"
+    steps[d] = (walls[d] and 1 or 2) * math.pi / (lengths[d] or lengths[1])
   end
-  return { name = name, dim = dim, steps = steps }
+  return { name = name, dim = dim, steps = steps, walls = walls }, given
 end
 
 ---Adds the modes, but for the uniform one, that lie in a band or next to it along x.
