@@ -86,8 +86,7 @@ function Run:edge(side, frame)
     local name = key .. "_" .. side
     if not state.reader:shape(name) then
       check.fail("saved:edge: %s has no forces on its edges, as %s", state.path,
-        state.names.key[state.grid.dim == 1 and "u" or "ux"] and "its run kept no stresses"
-        or "its tissue has no law")
+        state.names.mechanics and "its run kept no stresses" or "its tissue has no law")
     end
     local values = state.reader:read(name, 0, #state.times, #state.times, 0)
     result[key] = frame == nil and values or values[frame_index(state, frame, "edge")]
@@ -212,7 +211,7 @@ local function load(reader, path)
   end
   return {
     reader = reader, path = path, attributes = attributes, grid = g,
-    names = names.new(fields, g.dim),
+    names = names.new(fields, g.dim, (attributes.law_a or attributes["model/law"]) ~= nil),
     times = reader:read("t", 0, frames, frames, 0),
   }
 end

@@ -73,8 +73,8 @@ static vp_status check_word(const char *noun, const char *name, vp_error *error)
   return VP_OK;
 }
 
-static vp_status check_field_name(const char *name, vp_error *error) {
-  static const char *const outputs[] = {"u", "ux", "uy", "vx", "vy"};
+static vp_status check_field_name(const char *name, bool has_law, vp_error *error) {
+  static const char *const outputs[] = {"ux", "uy", "vx", "vy"};
   VP_TRY(check_word("field", name, error));
   for (int kind = VP_IN_LAPLACIAN; kind <= VP_IN_STRESS; kind++) {
     const size_t length = strcspn(INPUTS[kind], ".");
@@ -83,13 +83,17 @@ static vp_status check_field_name(const char *name, vp_error *error) {
                      "a field cannot be named `%s`, since terms already read s.%s; rename it", name,
                      name);
   }
+  if (has_law && strcmp(name, "u") == 0)
+    return vp_fail(error, VP_INVALID,
+                   "a field cannot be named `u` in a tissue with a law, since u is the matrix's "
+                   "displacement; rename it");
   bool taken = strncmp(name, "stress_", 7) == 0 || strncmp(name, "strain_", 7) == 0;
   for (size_t i = 0; i < sizeof outputs / sizeof *outputs; i++)
     taken |= strcmp(name, outputs[i]) == 0;
   if (taken)
     return vp_fail(
         error, VP_INVALID,
-        "a field cannot be named `%s`, since u, ux, uy, vx, vy, stress_... and "
+        "a field cannot be named `%s`, since ux, uy, vx, vy, stress_... and "
         "strain_... are the matrix's displacement, velocity, stress and strain; rename it",
         name);
   return VP_OK;
@@ -110,7 +114,7 @@ static vp_status declare_fields(vp_equations *e, const vp_tissue_options *option
   e->tissue.fields = fields;
   for (size_t i = 0; i < count; i++) {
     const vp_tissue_field *given = &options->fields[i];
-    VP_TRY(check_field_name(given->name, error));
+    VP_TRY(check_field_name(given->name, options->law != NULL, error));
     if (vp_tissue_find(&e->tissue, given->name) >= 0)
       return vp_fail(error, VP_INVALID, "the field %s is given twice", given->name);
     fields[e->tissue.field_count++] = (vp_species){.name = vp_equations_keep(e, given->name),

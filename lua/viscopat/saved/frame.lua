@@ -34,16 +34,21 @@ return function(saved, index, g, attributes)
   for _, field in ipairs(info.fields) do
     local values = saved:field(field, index)
     local text = ("%s at t = %s in %s"):format(field, check.exact(saved:time(index)), info.file)
+    local signed = attributes[("model/fields.%s.signed"):format(field)]
+    local is_displacement = signed == nil and field:find("^u[xy]?$") ~= nil
     -- "ux" is understood on a grid of either dimension.
-    sources[field == "u" and "ux" or field] = source.new("saved field", {
+    sources[is_displacement and field == "u" and "ux" or field] = source.new("saved field", {
       text = text,
       options = { values = values },
       sample = function(request)
         check_domain(g, request, text)
+        if request.along and field == "u" and not is_displacement then
+          check.fail("%s is the displacement, but %s is not: that tissue has no law", request.name,
+            text)
+        end
         -- Negative values of a signed field are not cut off, but refused as a density.
-        local signed = attributes[("model/fields.%s.signed"):format(field)] == 1
-          or field:find("^u[xy]?$")
-        local kind = { density = request.density and not signed, along = request.along }
+        local density = request.density and signed ~= 1 and not is_displacement
+        local kind = { density = density, along = request.along }
         return resample(values:totable(), kind, g, request.grid)
       end,
     })

@@ -5,15 +5,18 @@ local names = {}
 
 ---@class Names: string[]
 ---@field key table<string, string> the name in C of each
+---@field mechanics boolean? without it, u is a field like any other
 
 ---@param keys string[] the names in C, or in a file
 ---@param dim integer
+---@param mechanics boolean? for a file's names, where ux may be called u already
 ---@return Names
-function names.new(keys, dim)
-  local list = { key = {} }
+function names.new(keys, dim, mechanics)
+  local list = { key = {}, mechanics = mechanics }
   for i, key in ipairs(keys) do
     list[i] = dim == 1 and key == "ux" and "u" or key
     list.key[list[i]] = key
+    list.mechanics = list.mechanics or key == "ux"
   end
   return list
 end
@@ -35,7 +38,7 @@ end
 ---@return string
 function names.find(list, value, name)
   if list.key[value] then return value end
-  if list.key.u and value == "ux" then return "u" end
+  if list.mechanics and list.key.u and value == "ux" then return "u" end
   return check.one_of(table.unpack(list))(value, name)
 end
 
