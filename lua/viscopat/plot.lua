@@ -2,9 +2,11 @@
 local check = require "viscopat.check"
 local figure = require "viscopat.plot.figure"
 local gnuplot = require "viscopat.plot.gnuplot"
+local history = require "viscopat.plot.history"
 local output = require "viscopat.plot.output"
 local rules = require "viscopat.plot.rules"
 local runs = require "viscopat.plot.runs"
+local view = require "viscopat.plot.view"
 
 local plot = {}
 
@@ -14,7 +16,7 @@ local STILLS, MOVIES, MOST_PANELS = { "png", "svg", "pdf" }, { "gif", "mp4" }, 1
 local KINDS = {
   lines = require "viscopat.plot.lines", map = require "viscopat.plot.map",
   dispersion = require "viscopat.plot.dispersion", network = require "viscopat.plot.network",
-  field = runs.field, kymograph = runs.kymograph,
+  field = runs.field, kymograph = history.kymograph, edge = history.edge,
 }
 
 ---@param options any
@@ -149,7 +151,7 @@ local function read_panel(value, name)
 end
 
 ---Draws a grid of panels, each such as `{ lines = series, title = "(a)" }`.
----@param panels table[] each has one of lines, map, dispersion, network, field and kymograph
+---@param panels table[] each has one of lines, map, dispersion, network, field, kymograph and edge
 ---@param file string|string[] .png, .svg or .pdf
 ---@param options? table
 ---@return boolean? drawn nil if gnuplot is missing
@@ -163,6 +165,14 @@ function plot.panels(panels, file, options)
   return draw(panels, targets, options)
 end
 
+---@param options table a figure's
+---@return table options for its panels
+local function without_title(options)
+  local rest = rules.join(options)
+  rest.title = nil
+  return rest
+end
+
 ---Draws the fields of a simulation, a saved run, or a list of them to compare.
 ---@param run table
 ---@param file string|string[] .png, .svg or .pdf
@@ -173,16 +183,27 @@ function plot.fields(run, file, options)
   local name = "vp.plot.fields"
   local list = runs.read(run, name .. ": the run")
   local targets = output.targets(file, name .. ": the file", STILLS)
-  options = read_options(options, name, runs.options, { frame = check.optional(check.integer()) })
-  local frames, moments, together = {}, {}, true
-  for i, each in ipairs(list) do
-    frames[i], moments[i] = options.frame, runs.moment(runs.time(each, options.frame))
-    together = together and moments[i] == moments[1]
+  options = read_options(options, name, runs.options, view.moments)
+  local panels, columns, time = runs.still(list, without_title(options), name)
+  check.integer{ max = MOST_PANELS }(#panels, name .. ": the number of panels")
+  return draw(panels, targets, rules.join({ columns = columns, title = time }, options))
+end
+
+---Draws the displacement of a run's edges, and the force on them, against time.
+---@param run table a simulation with an output file, a saved run, or a list of them
+---@param file string|string[] .png, .svg or .pdf
+---@param options? table
+---@return boolean? drawn nil if gnuplot is missing
+---@return string? message
+function plot.edge(run, file, options)
+  local name, panels = "vp.plot.edge", {}
+  local list = history.edge.read(run, name .. ": the run")
+  local targets = output.targets(file, name .. ": the file", STILLS)
+  options = read_options(options, name, history.edges, { columns = runs.options.columns })
+  for i, measure in ipairs{ "displacement", "force" } do
+    panels[i] = history.edge.panel(list, rules.join(without_title(options), { name = measure }), name)
   end
-  if not together then options.labels = options.labels or moments end
-  local panels, columns = runs.fields(list, frames, options, name)
-  return draw(panels, targets,
-    rules.join({ columns = columns, title = together and moments[1] or nil }, options))
+  return draw(panels, targets, options)
 end
 
 local MOVIE_OPTIONS = {
@@ -203,7 +224,7 @@ local function schedule(list, most)
     if run:time() > longest:time() then longest = run end
   end
   local all = longest:times()
-  for i, frame in ipairs(runs.thin(#all, most)) do times[i] = all[frame] end
+  for i, frame in ipairs(history.thin(#all, most)) do times[i] = all[frame] end
   for r, run in ipairs(list) do
     local own, frame = run:times(), 1
     frames[r] = {}
@@ -223,26 +244,35 @@ end
 ---@return string? message
 function plot.movie(run, file, options)
   local name = "vp.plot.movie"
-  local list <close> = runs.saved(runs.read(run, name .. ": the run"))
+  local list <close> = view.saved(runs.read(run, name .. ": the run"))
   local targets = output.targets(file, name .. ": the file", MOVIES)
   options = read_options(options, name, runs.options, MOVIE_OPTIONS)
   if options.data then
     check.fail("%s: a movie has no `data`; its numbers are in the run's file", name)
   end
   local times, frames = schedule(list, options.max_frames)
-  options.spans = {}
-  for _, field in ipairs(options.fields or list[1]:info().fields) do
-    options.spans[field] = runs.span(list, field, frames)
+  local views, looks = {}, without_title(options)
+  for r, saved in ipairs(list) do
+    views[r] = view.new(saved, frames[r][1])
+    views[r].index = r
+  end
+  local plan = runs.plan(views, options, name)
+  plan.pixels = math.ceil(plan.pixels * math.min(1, options.dpi / 192))
+  for r, one in ipairs(views) do
+    one.label = options.labels and options.labels[r] or #list > 1 and "run " .. r or nil
+    for _, frame in ipairs(frames[r]) do
+      one.frame = frame
+      runs.widen(plan, one, options)
+    end
   end
   ---@param i integer
   ---@return string title
   ---@return Panel[]
   ---@return integer? columns
   local function frame(i)
-    local own = {}
-    for r = 1, #list do own[r] = frames[r][i] end
-    return (options.title and options.title .. ", " or "") .. runs.moment(times[i]),
-      runs.fields(list, own, options, name)
+    for r, one in ipairs(views) do one.frame = frames[r][i] end
+    return (options.title and options.title .. ", " or "") .. view.when(times[i], options),
+      runs.fields(views, plan, looks, name)
   end
   local title, panels, columns = frame(#times)
   local layout = figure.layout(panels, { title = title, size = options.size,

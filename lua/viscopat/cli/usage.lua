@@ -11,7 +11,7 @@ Usage:
   viscopat -i [SCRIPT ...]          give a prompt, after the script if there is one
   viscopat new [NAME]               list the gallery's models, or write NAME.lua to start from
   viscopat info FILE                tell what was run, how far it got and how to run it again
-  viscopat plot FILE [PICTURE]      draw a saved run
+  viscopat plot FILE [PICTURE]      draw a saved run; plot --help lists options
   viscopat paper [DIR] [--quick]    compute the paper's figures, tables and movies
   viscopat --help | --version
 

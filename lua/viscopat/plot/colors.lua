@@ -48,4 +48,19 @@ colors.scales = {
   diverging = diverging(),
 }
 
+---The colour at a position from 0 to 1 on the sequential scale.
+---@param position number
+---@return string
+function colors.along(position)
+  local stops = colors.scales.sequential
+  local place = position * (#stops - 1)
+  local i, hex = math.min(math.floor(place), #stops - 2), "#"
+  for at = 2, 6, 2 do
+    local from, to = tonumber(stops[i + 1]:sub(at, at + 1), 16),
+      tonumber(stops[i + 2]:sub(at, at + 1), 16)
+    hex = hex .. ("%02x"):format(math.floor(from + (place - i) * (to - from) + 0.5))
+  end
+  return hex
+end
+
 return colors

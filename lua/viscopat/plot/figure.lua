@@ -189,8 +189,10 @@ local function draw_panel(page, cell, panel, own_bar)
       { size = canvas.TICK_FONT })
   end
   page:text(panel.x.label, centre, bottom + 12 + cell.bottom / 2, "center")
-  page:box(box, { x = positions, y = legend.upright_axis(page, panel.y, box, -1, cell.left) },
-    panel.background)
+  -- The labels of a column line up, unless that would take one away from its own numbers.
+  local room = legend.axis_width(panel.y, box.height)
+  page:box(box, { x = positions, y = legend.upright_axis(page, panel.y, box, -1,
+    cell.left - room <= GUTTER and cell.left or room) }, panel.background)
   if panel.color and own_bar then
     legend.color_bar(page, panel.color,
       { x = box.x + box.width + BAR_GAP, y = box.y, width = legend.BAR, height = box.height })

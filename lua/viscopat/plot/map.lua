@@ -178,18 +178,26 @@ local function legend_entries(grid, options, gaps)
   return entries
 end
 
----@param grid table from map.read
----@param options table
----@param name string
----@return Panel
-function map.panel(grid, options, name)
-  local x, x_edges, x_at = cell_axis(grid.x, "x", options, name)
-  local y, y_edges, y_at = cell_axis(grid.y, "y", options, name)
-  local z, color, shades, gaps = grid.z, color_axis(grid.z, options, name), {}, false
+---@param z number[]
+---@param color Axis
+---@return number[] shades from 0 to 1, or NaN
+---@return boolean gaps whether any is NaN
+local function shades_of(z, color)
+  local shades, gaps = {}, false
   for k = 1, #z do
     local shade = z[k] - z[k] == 0 and color.position(z[k]) or 0 / 0
     shades[k], gaps = shade < 0 and 0 or shade > 1 and 1 or shade, gaps or shade ~= shade
   end
+  return shades, gaps
+end
+
+---A panel's axes, and the size that suits them.
+---@param x Axis
+---@param y Axis
+---@param color Axis
+---@param options table
+---@return table
+local function framed(x, y, color, options)
   local aspect = options.equal and math.max(0.05, math.min(20, (y.hi - y.lo) / (x.hi - x.lo)))
     or nil
   local side = aspect and 200 * math.min(math.sqrt(math.max(aspect, 1 / aspect)), 2)
@@ -197,6 +205,49 @@ function map.panel(grid, options, name)
     title = options.title, x = x, y = y, color = color, aspect = aspect,
     width = aspect and math.min(side, side / aspect) or 260,
     height = aspect and math.min(side, side * aspect) or 195,
+  }
+end
+
+---A panel of values whose cells are not a grid of rectangles.
+---@param z number[]
+---@param paint fun(shades: number[], frame: Frame): number[]
+---@param pixels integer along the image, if it is square
+---@param numbers fun(): Text[], number[][]
+---@param options table with `xrange` and `yrange`
+---@param name string
+---@return Panel
+function map.painted(z, paint, pixels, numbers, options, name)
+  local frame, edges, color = {}, {}, color_axis(z, options, name)
+  for _, side in ipairs{ "x", "y" } do
+    if options[side .. "log"] then
+      check.fail("%s: a round or deformed tissue has no logarithmic %s axis", name, side)
+    end
+    frame[side] = axis.new{ range = options[side .. "range"], label = options[side .. "label"] }
+  end
+  local panel = framed(frame.x, frame.y, color, options)
+  frame.across = math.ceil(pixels * panel.width / 200)
+  frame.up = math.ceil(pixels * panel.height / 200)
+  for _, key in ipairs{ "across", "up" } do
+    edges[key] = {}
+    for i = 0, frame[key] do edges[key][i + 1] = i / frame[key] end
+  end
+  return rules.join(panel, { entries = lines.entries(options.curves), numbers = numbers,
+    draw = function(page)
+      page:cells(edges.across, edges.up, paint(shades_of(z, color), frame), color.scale)
+      lines.draw(page, options.curves, frame.x, frame.y)
+    end })
+end
+
+---@param grid table from map.read
+---@param options table
+---@param name string
+---@return Panel
+function map.panel(grid, options, name)
+  local x, x_edges, x_at = cell_axis(grid.x, "x", options, name)
+  local y, y_edges, y_at = cell_axis(grid.y, "y", options, name)
+  local z, color = grid.z, color_axis(grid.z, options, name)
+  local shades, gaps = shades_of(z, color)
+  return rules.join(framed(x, y, color, options), {
     entries = legend_entries(grid, options, gaps), background = gaps and colors.missing or nil,
     draw = function(page, box)
       ---@param pen Pen
@@ -221,7 +272,7 @@ function map.panel(grid, options, name)
       end
       return { x.label, y.label, color.label or "z", grid.hatch and "hatched" }, rows
     end,
-  }
+  })
 end
 
 return map

@@ -19,6 +19,18 @@ end
 rules.label = optional(rules.text)
 rules.labels = optional(check.list(rules.text))
 
+---One value or a list of them, as a list.
+---@param rule Rule for each
+---@param accepted string for the error about an empty list
+---@return Rule
+function rules.one_or_list(rule, accepted)
+  return function(value, name)
+    if check.kind(value) ~= "table" then return { rule(value, name) } end
+    if #value == 0 then check.reject(value, name, accepted) end
+    return check.list(rule)(value, name)
+  end
+end
+
 ---@param labels? string[]
 ---@param count integer
 ---@param name string

@@ -1,43 +1,45 @@
--- Panels of simulations and saved runs.
+-- Panels of a run's fields at one moment or several.
 local axis = require "viscopat.plot.axis"
+local body = require "viscopat.plot.body"
 local check = require "viscopat.check"
 local colors = require "viscopat.plot.colors"
 local lines = require "viscopat.plot.lines"
 local map = require "viscopat.plot.map"
 local rules = require "viscopat.plot.rules"
 local text = require "viscopat.plot.text"
+local view = require "viscopat.plot.view"
 
 local runs = {}
 
-local MOST_ROWS = 1000 -- of a kymograph
-local CAPTIONS = {
-  n = "cell density n", rho = "matrix density ρ", u = "displacement u",
-  ux = text.markup("displacement u_x"), uy = text.markup("displacement u_y"),
-}
+local optional = check.optional
+local PIXELS = 480 -- along a body that is not a grid of rectangles
+local STYLES = { "line", "dashed", "dotted" }
+local ARROWS = { displacement = { "ux", "uy" }, velocity = { "vx", "vy" } }
+local read_list = rules.one_or_list(check.is("simulation", "saved run"),
+  "a simulation or a saved run")
 
-local run_rule = check.is("simulation", "saved run")
-local name_rule = check.one_of("n", "rho", "u", "ux", "uy")
-
-runs.options = {
-  labels = rules.labels, columns = check.optional(check.integer{ min = 1 }),
-  fields = check.optional(function(value, name)
-    local list = type(value) == "string" and { value } or value
-    if check.kind(list) ~= "table" or #list == 0 then
-      check.reject(value, name, "a list of fields")
-    end
-    return check.list(name_rule)(list, name)
+local LOOKS = rules.join(view.words, {
+  labels = rules.labels, round = rules.flag, colors = map.color_options.colors,
+  arrows = optional(check.one_of("displacement", "velocity")),
+  deformed = optional(function(value, name)
+    if type(value) == "boolean" then return value and 1 or nil end
+    if type(value) ~= "number" then check.reject(value, name, "true, or a magnification") end
+    return check.number{ above = 0, max = 1e30 }(value, name)
   end),
-  ranges = check.optional(check.fields{ n = rules.range, rho = rules.range, u = rules.range,
-    ux = rules.range, uy = rules.range }, {}),
-}
+})
+
+runs.options = rules.join(LOOKS, {
+  columns = optional(check.integer{ min = 1 }), ranges = view.by_name(rules.range),
+  fields = optional(rules.one_or_list(check.is("string"), "a list of fields")),
+  xlabel = rules.label,
+})
 
 ---Reads a run or a list of them, which must have the same dimension.
 ---@param value any
 ---@param name string
 ---@return table[]
 function runs.read(value, name)
-  if check.kind(value) ~= "table" or #value == 0 then return { run_rule(value, name) } end
-  local list = check.list(run_rule)(value, name)
+  local list = read_list(value, name)
   for _, run in ipairs(list) do
     if run:info().dim ~= list[1]:info().dim then
       check.fail("%s mixes 1D and 2D runs; set them side by side with vp.plot.panels", name)
@@ -46,208 +48,265 @@ function runs.read(value, name)
   return list
 end
 
----The runs with their frames: each simulation gives way to its output file.
----@param list table[]
----@return table[] saved to be closed
-function runs.saved(list)
-  local saved = setmetatable({}, { __close = function(self)
-    for i, run in ipairs(self) do
-      if run ~= list[i] then run:close() end
+---@param one View
+---@param kind string
+---@return string[] components of the vector that arrows show
+local function components(one, kind)
+  return { table.unpack(ARROWS[kind], 1, one.info.dim) }
+end
+
+---Whether the views are drawn in colour, and not as curves. Refuses options that do not suit them.
+---@param views View[]
+---@param options table
+---@param name string
+---@return boolean
+local function in_color(views, options, name)
+  local round = options.round
+  if round == nil then round = views[1]:is_round() and (#views == 1 or options.arrows ~= nil) end
+  local colored = round or views[1].info.dim == 2
+  if options.arrows and not colored then
+    check.fail('%s: arrows need a 2D run, or a round one; a curve shows the field "%s"', name,
+      options.arrows == "velocity" and "vx" or "u")
+  end
+  for _, one in ipairs(views) do
+    if round and not one:is_round() then
+      check.fail('%s: round needs a grid whose geometry is "disc" or "sphere"', name)
     end
-  end })
-  for i, run in ipairs(list) do
-    saved[i] = check.kind(run) == "simulation" and run:saved() or run
+    if (options.deformed or options.arrows) and not one:has_mechanics() then
+      check.fail("%s: the tissue has no law, so it neither deforms nor flows", name)
+    end
+    for _, field in ipairs(options.arrows and components(one, options.arrows) or {}) do
+      one:find(field, name .. ": the arrows' field")
+    end
   end
-  return saved
+  return colored
 end
 
----@param run table
----@param field string
----@param frame? integer
+---@class Plan what panels and a movie's frames share
+---@field fields string[]
+---@field colored boolean
+---@field spans table<string, number[]> the least and greatest value of each field
+---@field x number[] the same for the places that the tissue takes up
+---@field y number[]
+---@field longest number the size of the longest arrow
+---@field pixels integer
+
+---@param views View[] those of one picture
+---@param options table
+---@param name string
+---@return Plan plan which runs.widen has yet to fill
+function runs.plan(views, options, name)
+  local plan = { fields = {}, spans = {}, x = {}, y = {}, longest = 0, pixels = PIXELS,
+    colored = in_color(views, options, name) }
+  rules.one_each(options.labels, views[#views].index, name)
+  views[1]:check_words(options, name)
+  local wanted = options.fields or views[1].info.fields
+  for i = 1, math.max(1, #wanted) do
+    for _, one in ipairs(views) do plan.fields[i] = one:find(wanted[i], name .. ": the field") end
+    plan.spans[plan.fields[i]] = {}
+  end
+  return plan
+end
+
+---Where the cells of a 1D run are.
+---@param one View
+---@param magnify? number
 ---@return number[]
-local function values(run, field, frame)
-  if frame == nil then return run:field(field):totable() end
-  if check.kind(run) ~= "simulation" then return run:field(field, frame):totable() end
-  local saved <close> = run:saved()
-  return saved:field(field, frame):totable()
+local function places(one, magnify)
+  local x = one.run:coordinates()
+  return (magnify and x + magnify * one.run:field("u", one.frame) or x):totable()
 end
 
----@param run table
----@param frame? integer
----@return number
-function runs.time(run, frame)
-  if frame == nil then return run:time() end
-  local saved <close> = runs.saved{ run }
-  return saved[1]:time(frame)
-end
-
----@param time number
----@return string
-function runs.moment(time)
-  return ("t = %.6g"):format(time)
-end
-
----The least and greatest values of a field, over some frames of each run.
----@param list table[]
----@param field string
----@param frames integer[][]
----@return number[]
-function runs.span(list, field, frames)
-  local span = {}
-  for i, run in ipairs(list) do
-    for _, frame in ipairs(frames[i]) do axis.widen(span, values(run, field, frame)) end
+---Makes the plan's scales hold a view.
+---@param plan Plan
+---@param one View
+---@param options table
+function runs.widen(plan, one, options)
+  for field, span in pairs(plan.spans) do axis.widen(span, one:values(field)) end
+  local length, round = one.info.length, plan.colored and one:is_round()
+  axis.widen(plan.x, { round and -length[1] or 0, length[1] })
+  axis.widen(plan.y, round and plan.x or { 0, length[2] })
+  if not plan.colored then
+    axis.widen(plan.x, places(one, options.deformed))
+  elseif options.deformed or options.arrows then
+    local shape = body.new(one, options.deformed or 0)
+    axis.widen(plan.x, shape.outline.x)
+    axis.widen(plan.y, shape.outline.y)
+    if options.arrows then
+      plan.longest = math.max(plan.longest,
+        (select(2, body.vectors(shape, one, components(one, options.arrows)))))
+    end
   end
-  return span
 end
 
----At most `most` of the numbers from 1 to `count`, evenly spread, with the first and the last.
----@param count integer
----@param most integer
----@return integer[]
-function runs.thin(count, most)
-  local chosen = {}
-  for i = 1, math.min(count, most) do
-    chosen[i] = count <= most and i or 1 + ((i - 1) * (count - 1) + (most - 1) // 2) // (most - 1)
+---What tells the views apart: their runs' labels, and their times where those differ.
+---@param views View[]
+---@param options table
+---@return table<integer, string> labels
+---@return string? time if they share one
+function runs.labels(views, options)
+  local labels, last, time = {}, views[#views], view.when(views[1].time, options)
+  for _, one in ipairs(views) do
+    if view.when(one.time, options) ~= time then time = nil end
   end
-  return chosen
+  for i, one in ipairs(views) do
+    local words = { options.labels and options.labels[one.index]
+      or last.index > 1 and (time or last.moment > 1) and "run " .. one.index or nil }
+    if not time and (last.moment > 1 or not words[1]) then
+      words[#words + 1] = view.when(one.time, options)
+    end
+    labels[i] = words[1] and table.concat(words, ", ")
+  end
+  return labels, time
 end
 
+---A field as a curve for each view. Times go from dark to light.
+---@param views View[]
 ---@param field string
----@return "diverging"|"sequential"
-local function scale_of(field)
-  return field:find("^u") and "diverging" or "sequential"
-end
-
----A field in 1D, with a curve for each run.
----@param list table[]
----@param field string
----@param frames table<integer, integer>
+---@param plan Plan
 ---@param options table
 ---@param name string
 ---@return Panel
-local function profiles(list, field, frames, options, name)
-  local series, length = {}, 0
-  for i, run in ipairs(list) do
-    series[i] = { x = run:coordinates():totable(), y = values(run, field, frames[i]),
-      label = #list > 1 and "run " .. i or nil, color = colors.series[i],
-      style = i % 2 == 0 and "dashed" or nil }
-    length = math.max(length, run:info().length[1])
+local function profiles(views, field, plan, options, name)
+  local series, moments = {}, views[#views].moment
+  for i, one in ipairs(views) do
+    series[i] = { x = places(one, options.deformed), y = one:values(field), label = one.label,
+      color = moments > 1 and colors.along(0.85 * (one.moment - 1) / (moments - 1))
+        or colors.series[i],
+      style = moments > 1 and STYLES[(one.index - 1) % 3 + 1] or i % 2 == 0 and "dashed" or nil }
   end
-  local defaults = { ylabel = CAPTIONS[field], xrange = { 0, length } }
-  return lines.panel(series, rules.join(defaults, options), name)
+  local axes = rules.join({ xlabel = views[1]:caption("x", options), xrange = plan.x,
+    ylabel = views[1]:caption(field, options), yspan = plan.spans[field],
+    yrange = options.ranges[field] }, options)
+  axes.labels = nil
+  if options.deformed and not options.xlabel then
+    axes.xlabel = axes.xlabel .. (options.deformed == 1 and ", deformed"
+      or ", deformed ×" .. text.number(options.deformed))
+  end
+  return lines.panel(series, axes, name)
 end
 
----A field in 2D.
----@param run table
+---What is drawn over a body's colours: its outline, where it was at rest, and arrows.
+---@param one View
+---@param shape Body
+---@param plan Plan
+---@param options table
+---@return table[] series
+local function overlay(one, shape, plan, options)
+  local curves, magnify = {}, options.deformed
+  if magnify or one:is_round() then
+    curves[1] = rules.join(shape.outline, { color = colors.ink, width = 1.2 })
+  end
+  if magnify then
+    curves[2] = rules.join(body.new(one, 0).outline, { color = colors.missing, width = 1.2,
+      style = "dashed", label = magnify == 1 and "at rest"
+        or ("at rest (displacement drawn ×%s)"):format(text.number(magnify)) })
+  end
+  if options.arrows then
+    local fields = components(one, options.arrows)
+    local arrows = body.arrows(body.vectors(shape, one, fields), one, plan.longest)
+    local unit = view.unit(options.units, fields[1])
+    curves[#curves + 1] = rules.join(arrows, { color = "#ffffff", width = 2.2, style = "line" })
+    curves[#curves + 1] = rules.join(arrows, { color = "#000000", width = 0.9, style = "line",
+      label = ("%s, up to %s%s"):format(options.arrows,
+        text.number(tonumber(("%.2g"):format(plan.longest))), unit and " " .. unit or "") })
+  end
+  return curves
+end
+
+---A field in colour.
+---@param one View
 ---@param field string
----@param frame? integer
+---@param plan Plan
 ---@param options table
 ---@param name string
 ---@return Panel
-local function plane(run, field, frame, options, name)
-  local x, y = run:coordinates()
-  local length = run:info().length
-  return map.panel({ x = x:totable(), y = y:totable(), z = values(run, field, frame) },
-    rules.join({ zlabel = CAPTIONS[field], xrange = { 0, length[1] }, yrange = { 0, length[2] },
-      equal = true, colors = scale_of(field) }, options), name)
+local function picture(one, field, plan, options, name)
+  local z, across, round = one:values(field), one:caption("x", options), one:is_round()
+  local shaped = round or options.deformed
+  local shape = (shaped or options.arrows) and body.new(one, options.deformed or 0)
+  local x, y = { 0, one.info.length[1] }, { 0, one.info.length[2] }
+  if shaped then
+    local room = 0.02 * math.max(plan.x[2] - plan.x[1], plan.y[2] - plan.y[1])
+    x, y = { plan.x[1] - room, plan.x[2] + room }, { plan.y[1] - room, plan.y[2] + room }
+  end
+  options = rules.join({
+    xlabel = round and view.with_unit("x", options.units.x) or across,
+    ylabel = one:caption("y", options), zlabel = one:caption(field, options), xrange = x, yrange = y,
+    zrange = options.ranges[field], zspan = plan.spans[field], equal = true, title = one.label,
+    colors = not options.zlog and one:scale(field) or nil,
+    curves = shape and overlay(one, shape, plan, options) or nil,
+  }, options)
+  if not shaped then
+    x, y = one.run:coordinates()
+    return map.panel({ x = x:totable(), y = y:totable(), z = z }, options, name)
+  end
+  return map.painted(z, shape.paint, plan.pixels, function()
+    local rows = {}
+    for k = 1, #z do rows[k] = round and { shape.x[k], z[k] } or { shape.x[k], shape.y[k], z[k] } end
+    return round and { across, options.zlabel }
+      or { options.xlabel, options.ylabel, options.zlabel }, rows
+  end, options, name)
 end
 
----The panels of vp.plot.fields: in 1D one for each field, and in 2D a row of them for each run.
----@param list table[]
----@param frames table<integer, integer> each run's; absent for the latest
----@param options table with `spans`, by field, if the scales are to be wider than the data
+---The panels of vp.plot.fields: one of curves for each field, or one in colour for each field of
+---each view. Runs make rows, and the times of one run make columns.
+---@param views View[] with their `label`
+---@param plan Plan
+---@param options table
 ---@param name string
 ---@return Panel[]
 ---@return integer? columns
-function runs.fields(list, frames, options, name)
-  local info, panels = list[1]:info(), {}
-  local fields, labels = options.fields or info.fields, rules.one_each(options.labels, #list, name)
-  local spans = options.spans or {}
-  if info.dim == 1 then
-    for i, field in ipairs(fields) do
-      panels[i] = profiles(list, field, frames,
-        { labels = labels, yrange = options.ranges[field], yspan = spans[field] }, name)
-    end
+function runs.fields(views, plan, options, name)
+  local panels, fields, by_time = {}, plan.fields, views[#views].moment > 1
+  if not plan.colored then
+    for i, field in ipairs(fields) do panels[i] = profiles(views, field, plan, options, name) end
     return panels
   end
-  for _, field in ipairs(options.spans and {} or fields) do
-    spans[field] = {}
-    for i, run in ipairs(list) do axis.widen(spans[field], values(run, field, frames[i])) end
-  end
-  for i, run in ipairs(list) do
-    for _, field in ipairs(fields) do
-      local title = labels and labels[i] or #list > 1 and "run " .. i or nil
-      panels[#panels + 1] = plane(run, field, frames[i],
-        { zrange = options.ranges[field], zspan = spans[field], title = title }, name)
+  for v, one in ipairs(views) do
+    for f, field in ipairs(fields) do
+      local at = by_time and (f - 1) * #views + v or (v - 1) * #fields + f
+      panels[at] = picture(one, field, plan, options, name)
     end
   end
-  return panels, #list > 1 and #fields > 1 and #fields or nil
+  local columns = by_time and views[#views].moment or #fields
+  return panels, (by_time or #views > 1) and columns > 1 and columns < #panels and columns or nil
+end
+
+---The panels for the moments that the options ask for.
+---@param list table[]
+---@param options table
+---@param name string
+---@return Panel[]
+---@return integer? columns
+---@return string? time if the panels share one
+function runs.still(list, options, name)
+  local views <close> = view.choose(list, options, name)
+  local plan, labels, time = runs.plan(views, options, name), runs.labels(views, options)
+  for i, one in ipairs(views) do
+    one.label = labels[i]
+    runs.widen(plan, one, options)
+  end
+  if options.ylog or options.zlog then plan.spans = {} end
+  local panels, columns = runs.fields(views, plan, options, name)
+  return panels, columns, time
 end
 
 -- One field, as a panel of vp.plot.panels.
-runs.field = { read = runs.read, options = rules.join(rules.axes, map.color_options, {
-  name = check.optional(name_rule, "n"), frame = check.optional(check.integer()),
-  labels = rules.labels,
-}) }
+runs.field = { read = runs.read, options = rules.join(rules.axes, map.color_options, LOOKS,
+  view.moments, { name = optional(check.is("string")) }) }
 
 ---@param list table[]
 ---@param options table
 ---@param name string
 ---@return Panel
 function runs.field.panel(list, options, name)
-  local frames = {}
-  for i = 1, #list do frames[i] = options.frame end
-  rules.one_each(options.labels, #list, name)
-  if list[1]:info().dim == 1 then return profiles(list, options.name, frames, options, name) end
-  if #list > 1 then check.fail("%s: a panel holds only one 2D run, got %d", name, #list) end
-  return plane(list[1], options.name, options.frame, options, name)
-end
-
--- A field over space and time.
-runs.kymograph = { read = run_rule, options = rules.join(rules.axes, map.color_options, {
-  name = check.optional(name_rule, "n"), y = check.optional(check.number{ min = 0 }),
-}) }
-
----The row of cells that a kymograph follows, and its height in 2D.
----@param info table
----@param y? number
----@param name string
----@return integer row from 0
----@return number? centre
-local function slice(info, y, name)
-  if info.dim == 1 then
-    if y then check.fail("%s: y picks a row of a 2D run, and this run is 1D", name) end
-    return 0, nil
+  local panels = runs.still(list, rules.join(options, { fields = { options.name }, ranges = {} }),
+    name)
+  if #panels > 1 then
+    check.fail("%s: a panel holds only one 2D run at one time, got %d", name, #panels)
   end
-  local length, cells = info.length[2], info.cells[2]
-  y = check.number{ max = length }(y or length / 2, name .. ": y")
-  local row = math.min(cells - 1, math.floor(y / length * cells))
-  return row, (row + 0.5) * length / cells
-end
-
----@param run table
----@param options table
----@param name string
----@return Panel
-function runs.kymograph.panel(run, options, name)
-  local saved <close> = runs.saved{ run }
-  local info, times = saved[1]:info(), saved[1]:times()
-  local row, height = slice(info, options.y, name)
-  local grid = { x = saved[1]:coordinates():totable(), y = {}, z = {} }
-  local nx = #grid.x
-  for _, frame in ipairs(runs.thin(#times, MOST_ROWS)) do
-    if times[frame] > 0 or not options.ylog then
-      grid.y[#grid.y + 1] = times[frame]
-      table.move(values(saved[1], options.name, frame), row * nx + 1, (row + 1) * nx, #grid.z + 1,
-        grid.z)
-    end
-  end
-  if #grid.y < 2 then
-    check.fail("%s needs two frames or more; give the simulation's output `every` or `times`", name)
-  end
-  return map.panel(grid, rules.join({ ylabel = "time t", zlabel = CAPTIONS[options.name],
-    xlabel = height and ("x, at y = %.4g"):format(height), xrange = { 0, info.length[1] },
-    colors = scale_of(options.name) }, options), name)
+  return panels[1]
 end
 
 return runs
