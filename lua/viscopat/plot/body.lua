@@ -192,7 +192,7 @@ end
 local function spacing_of(view)
   local length = view.info.length
   if view:is_round() then return length[1] / 5 end
-  return math.max(math.sqrt(length[1] * length[2]) / 12, math.max(length[1], length[2]) / 30)
+  return math.max(math.sqrt(length[1] * length[2]) / 11, math.max(length[1], length[2]) / 20)
 end
 
 ---The displacement or the velocity at the places for arrows.

@@ -177,7 +177,7 @@ local function profiles(views, field, plan, options, name)
   end
   local axes = rules.join({ xlabel = views[1]:caption("x", options), xrange = plan.x,
     ylabel = views[1]:caption(field, options), yspan = plan.spans[field],
-    yrange = options.ranges[field] }, options)
+    yrange = view.range(field, options) }, options)
   axes.labels = nil
   if options.deformed and not options.xlabel then
     axes.xlabel = axes.xlabel .. (options.deformed == 1 and ", deformed"
@@ -208,7 +208,7 @@ local function overlay(one, shape, plan, options)
     local unit = view.unit(options.units, fields[1])
     curves[#curves + 1] = rules.join(arrows, { color = "#ffffff", width = 2.2, style = "line" })
     curves[#curves + 1] = rules.join(arrows, { color = "#000000", width = 0.9, style = "line",
-      label = ("%s, up to %s%s"):format(options.arrows,
+      label = ("%s (longest arrow %s%s)"):format(options.arrows,
         text.number(tonumber(("%.2g"):format(plan.longest))), unit and " " .. unit or "") })
   end
   return curves
@@ -233,7 +233,7 @@ local function picture(one, field, plan, options, name)
   options = rules.join({
     xlabel = round and view.with_unit("x", options.units.x) or across,
     ylabel = one:caption("y", options), zlabel = one:caption(field, options), xrange = x, yrange = y,
-    zrange = options.ranges[field], zspan = plan.spans[field], equal = true, title = one.label,
+    zrange = view.range(field, options), zspan = plan.spans[field], equal = true, title = one.label,
     colors = not options.zlog and one:scale(field) or nil,
     curves = shape and overlay(one, shape, plan, options) or nil,
   }, options)

@@ -110,7 +110,7 @@ end
 
 ---@return boolean
 function view:has_mechanics()
-  return self.info.fields[#self.info.fields]:find("^uy?$") ~= nil
+  return not self:declared() or settings_of[self.run:model()].law ~= nil
 end
 
 ---The run's own name for a field: by default n, or else the first.
@@ -118,7 +118,7 @@ end
 ---@param name string
 ---@return string
 function view:find(field, name)
-  local known = names.new(self.run:names(), self.info.dim)
+  local known = names.new(self.run:names(), self.info.dim, self:has_mechanics())
   if field == nil then return known.key.n or known[1] end
   if MECHANICS[field] and not known.key[field] and not field:find("^u") then
     check.fail('%s is "%s", but the run has only %s%s', name, field, table.concat(known, ", "),
@@ -148,6 +148,14 @@ end
 ---@return number[]
 function view:values(field)
   return self.run:field(field, self.frame):totable()
+end
+
+---The range that the options give a field, under either of its names.
+---@param field string
+---@param options table
+---@return number[]?
+function view.range(field, options)
+  return options.ranges[field] or field == "u" and options.ranges.ux or nil
 end
 
 ---The fields of the run's tissue, or nil for vp.model.
@@ -187,9 +195,12 @@ end
 ---@param options table
 ---@return Text
 function view:caption(field, options)
-  local caption = MECHANICS[field] and text.markup(MECHANICS[field])
-    or not self:declared() and PAPER[field] or field == "t" and "time t"
-    or field == "x" and self:is_round() and "radius r" or text.symbol(field)
+  local declared = self:declared()
+  if declared and declared[field] then
+    return view.with_unit(options.captions[field] or text.symbol(field), options.units[field])
+  end
+  local caption = MECHANICS[field] and text.markup(MECHANICS[field]) or PAPER[field]
+    or field == "t" and "time t" or field == "x" and self:is_round() and "radius r" or field
   if field == "vx" and self.info.dim == 1 then caption = "velocity v" end
   return view.with_unit(options.captions[field] or caption, view.unit(options.units, field))
 end
