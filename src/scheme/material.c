@@ -154,7 +154,8 @@ void vp_solve_chain(vp_system *system, const vp_channel *channel, bool with_righ
   const rows r = rows_of(system, channel);
   const int m = r.chain->order;
   const int strain = vp_change(held, channel->strain), second = vp_change(held, channel->second);
-  int right[VP_MAX_ORDER + 1], excess[VP_MAX_ORDER + 1], weighed = VP_ZERO;
+  int right[VP_MAX_ORDER + 1] = {VP_ZERO}, excess[VP_MAX_ORDER + 1] = {VP_ZERO};
+  int weighed = VP_ZERO;
   for (int k = 0; k <= m; k++) {
     const int position = with_right ? equation_of(&r, k) : -1;
     right[k] = position < 0 ? VP_ZERO : vp_array(system, VP_TARGET, position);

@@ -289,7 +289,8 @@ void vp_write_mechanics(vp_system *system) {
     m->normal[which] = normal_of(system, m->stress, stress.part[APART], which);
 
   int body_load[2] = {VP_ZERO, VP_ZERO}, load[2] = {VP_ZERO, VP_ZERO};
-  for (int axis = 0; axis < system->axes; axis++) {
+  const int axes = system->axes == 2 ? 2 : 1;
+  for (int axis = 0; axis < axes; axis++) {
     write_loads(system, axis, &body_load[axis], &load[axis]);
     m->hold_on[axis] = hold_at(system, system->unknowns[system->fields + axis].place);
   }
@@ -297,7 +298,7 @@ void vp_write_mechanics(vp_system *system) {
   m->is_elastic = m->is_elastic && !m->has_drag;
   m->needs_prestress = m->needs_prestress && !m->has_drag;
   vp_write_modes(system, load);
-  for (int axis = 0; axis < system->axes; axis++)
+  for (int axis = 0; axis < axes; axis++)
     if (in_forces)
       balance_in_forces(system, strain, stress, axis, load[axis]);
     else

@@ -16,7 +16,7 @@ static bool lets_slide(const vp_system *system, int axis) {
 static int product(vp_system *system, const int a[2], const int b[2]) {
   vp_graph *g = &system->formulas.graph;
   int sum = VP_ZERO;
-  for (int axis = 0; axis < system->axes; axis++) {
+  for (int axis = 0; axis < 2; axis++) {
     const int edges = vp_add(g, system->edges[2 * axis].mask, system->edges[2 * axis + 1].mask);
     const int share = vp_mul(g, vp_sub(g, VP_ONE, vp_scale(g, 0.5, edges)), a[axis]);
     sum = vp_add(g, sum,

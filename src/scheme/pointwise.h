@@ -46,12 +46,10 @@ VP_INLINE double vp_bernoulli_slope(double p) {
   VP_CASE(op, 1, formula) VP_CASE(op, 2, formula) VP_CASE(op, 3, formula)
 
 /* In a product of a number and an array, the number comes first. */
+#define VP_BESIDE(op, second, formula)                                                             \
+  VP_CASE(op, second, formula) VP_CASE(op, (second) + 2, formula) VP_CASE(op, (second) + 3, formula)
 #define VP_PAIRS(op, formula)                                                                      \
-  VP_CASE(op, 2, formula)                                                                          \
-  VP_CASE(op, 3, formula)                                                                          \
-  VP_CASE(op, 8, formula)                                                                          \
-  VP_CASE(op, 10, formula) VP_CASE(op, 11, formula) VP_CASE(op, 12, formula)                       \
-      VP_CASE(op, 14, formula) VP_CASE(op, 15, formula)
+  VP_BESIDE(op, 0, formula) VP_BESIDE(op, 8, formula) VP_BESIDE(op, 12, formula)
 
 /* `count` is whole blocks. All four operands can be read. `to` is one of them, or apart from all.
  */

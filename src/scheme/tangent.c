@@ -62,11 +62,12 @@ typedef struct {
 typedef struct {
   vp_formulas *f;
   form *forms;
+  vp_arena arena;
 } collector;
 
 static bool make_form(collector *c, form *made, int room) {
   made->count = 0;
-  made->summands = malloc(((size_t)room + 1) * sizeof *made->summands);
+  made->summands = vp_arena_take(&c->arena, (size_t)room + 1, sizeof *made->summands);
   c->f->graph.failed |= !made->summands;
   return made->summands;
 }
@@ -132,7 +133,7 @@ static void find_form(collector *c, int node) {
 
 void vp_collect(vp_formulas *f, int count, vp_result *results) {
   const int nodes = f->graph.count;
-  collector c = {f, f->graph.failed ? NULL : calloc((size_t)nodes, sizeof(form))};
+  collector c = {f, f->graph.failed ? NULL : calloc((size_t)nodes, sizeof(form)), {0}};
   f->graph.failed |= !c.forms;
   if (!c.forms)
     return;
@@ -150,7 +151,6 @@ void vp_collect(vp_formulas *f, int count, vp_result *results) {
       find_form(&c, i);
   for (int i = 0; i < count; i++)
     results[i].node = write_out(&c, &c.forms[results[i].node]);
-  for (int i = 0; i < nodes; i++)
-    free(c.forms[i].summands);
+  vp_arena_free(&c.arena);
   free(c.forms);
 }

@@ -58,16 +58,24 @@ VP_KERNEL static void combine(const void *context, ptrdiff_t begin, ptrdiff_t en
       out[i] = a * x[i];
     return;
   }
-  add(c[0], x, c[1], job->x[1], out, begin, end);
-  int j = 2;
-  for (; j + 1 < job->count; j += 2) {
-    const double a = c[j], b = c[j + 1], *first = job->x[j], *second = job->x[j + 1];
-    VP_SIMD
-    for (ptrdiff_t i = begin; i < end; i++)
-      out[i] += a * first[i] + b * second[i];
+  /* Up to four terms in a pass. From the second pass on, `out` is the first of them. */
+  double a = c[0];
+  for (int j = 1; j < job->count; j += 3, a = 1, x = out) {
+    const int more = job->count - j;
+    const double *p = job->x[j], *q = job->x[j + (more > 1)], *r = job->x[j + 2 * (more > 2)];
+    const double b = c[j], d = c[j + (more > 1)], e = c[j + 2 * (more > 2)];
+    if (more == 1) {
+      add(a, x, b, p, out, begin, end);
+    } else if (more == 2) {
+      VP_SIMD
+      for (ptrdiff_t i = begin; i < end; i++)
+        out[i] = (a * x[i] + b * p[i]) + d * q[i];
+    } else {
+      VP_SIMD
+      for (ptrdiff_t i = begin; i < end; i++)
+        out[i] = (a * x[i] + b * p[i]) + (d * q[i] + e * r[i]);
+    }
   }
-  if (j < job->count)
-    add(1, out, c[j], job->x[j], out, begin, end);
 }
 
 void vp_vector_combine(const vp_space *space, int count, const double *c, const double *const *x,
@@ -115,19 +123,26 @@ void vp_vector_sums(const vp_space *space, int count, double a, const double *co
   each_piece(space, add_chain, &(chain){count, a, b, x, y, out});
 }
 
-/* Over whole blocks. Two sets of lanes keep the adder busy. */
-VP_INLINE double dot(const double *x, const double *y, const double *w, ptrdiff_t i,
-                     ptrdiff_t end) {
-  double lanes[2 * VP_LANES] = {0};
-  for (; i + 2 * VP_LANES <= end; i += 2 * VP_LANES) {
+/* Adds the products of x with up to three others, over whole blocks, to `sums`. Reading them side
+ * by side spares passes over x and w. */
+VP_INLINE void dots(int count, const double *x, const double *const *y, const double *w,
+                    ptrdiff_t at, ptrdiff_t begin, ptrdiff_t end, double *sums) {
+  double lanes[3][VP_LANES] = {{0}};
+  const double *p = y[0] + at, *q = y[count > 1] + at, *r = y[2 * (count > 2)] + at;
+  x += at;
+  for (ptrdiff_t i = begin; i < end; i += VP_LANES) {
     VP_SIMD
-    for (int lane = 0; lane < 2 * VP_LANES; lane++)
-      lanes[lane] += (w[i + lane] * x[i + lane]) * (w[i + lane] * y[i + lane]);
+    for (int lane = 0; lane < VP_LANES; lane++) {
+      const double weighed = w[i + lane] * x[i + lane] * w[i + lane];
+      lanes[0][lane] += weighed * p[i + lane];
+      if (count > 1)
+        lanes[1][lane] += weighed * q[i + lane];
+      if (count > 2)
+        lanes[2][lane] += weighed * r[i + lane];
+    }
   }
-  double rest = 0;
-  for (; i < end; i++)
-    rest += (w[i] * x[i]) * (w[i] * y[i]);
-  return (vp_lanes_total(lanes) + vp_lanes_total(lanes + VP_LANES)) + rest;
+  for (int j = 0; j < count; j++)
+    sums[j] += vp_lanes_total(lanes[j]);
 }
 
 static double mean_of_bands(const vp_grid *grid, const double *sums) {
@@ -148,8 +163,13 @@ VP_KERNEL static void dot_band(void *context, const vp_band *band) {
   for (int field = 0; field < job->space->fields; field++) {
     const double *w =
         job->w + (field < job->space->weighed ? field : job->space->weighed - 1) * size;
-    for (int j = 0; j < job->count; j++)
-      sums[j] += dot(job->x + field * size, job->y[j] + field * size, w, band->begin, band->end);
+    for (int j = 0; j < job->count; j += 3)
+      if (job->count - j == 1)
+        dots(1, job->x, job->y + j, w, field * size, band->begin, band->end, sums + j);
+      else if (job->count - j == 2)
+        dots(2, job->x, job->y + j, w, field * size, band->begin, band->end, sums + j);
+      else
+        dots(3, job->x, job->y + j, w, field * size, band->begin, band->end, sums + j);
   }
   for (int j = 0; j < job->count; j++)
     job->sums[j][band->index] = sums[j];

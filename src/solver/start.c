@@ -243,11 +243,12 @@ static double instant(vp_system *system, const vp_start *start, double rate) {
       spacing * spacing *
       vp_system_number(system, state_of(start),
                        vp_sum(&system->formulas, system->mechanics.hold, VP_CENTRES));
-  for (; h < 1e-3 / rate; h *= 10) {
+  while (h < 1e-3 / rate) {
     vp_response response;
     vp_chain_respond(&system->chain, 1 / h, &response);
     if (fabs(response.sum.c) <= 1e5 * (response.sum.b + hold))
       break;
+    h *= 10;
   }
   return h;
 }

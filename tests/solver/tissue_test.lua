@@ -24,7 +24,9 @@ local function random_tissue(reacts)
       b = { source = reacts and function(s) return k[4] * (s.a - s.b) end or 0 },
       c = { diffusion = 0.02 * k[5], long_range_diffusion = 1e-4 * k[6], signed = true,
         carried = math.random(2) == 1,
-        source = reacts and function(s) return s.a - s.c * s.mean.b + 0.1 * s.dilation_rate end or 0 },
+        source = reacts and function(s)
+          return s.a - s.c * s.mean.b + 0.1 * s.dilation_rate
+        end or 0 },
     },
     active_stress = function(s) return 0.2 * k[7] * s.a * (s.b + 0.002 * s.laplacian.b) end,
     tether = function(s) return 4 * k[8] * s.b end,
@@ -72,7 +74,8 @@ T.test("fields without sources keep their totals to round-off", function()
     local sim <close> = vp.simulation{ model = random_tissue(false), grid = grid,
       order = seed % 2 == 0 and 4 or 2, solver = { rtol = 1e-4, check = false },
       initial = { a = S.wavy.n, b = S.wavy.rho, c = vp.noise{ sd = 0.1, modes = 1 } } }
-    local before = { a = sim:field("a"):mean(), b = sim:field("b"):mean(), c = sim:field("c"):mean() }
+    local before = {}
+    for name in ("abc"):gmatch(".") do before[name] = sim:field(name):mean() end
     sim:run(3)
     for name, mean in pairs(before) do T.near(sim:field(name):mean(), mean, 2e-14, name) end
   end
