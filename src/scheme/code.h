@@ -11,7 +11,7 @@ enum { VP_BANK_OUT = VP_VECTORS, VP_BANK_POOL, VP_BANK_SCRATCH, VP_BANK_OWN, VP_
 typedef struct {
   int bank;
   ptrdiff_t offset;
-  enum { VP_ONE_BLOCK, VP_WHOLE, VP_SOME_ROWS } extent;
+  enum { VP_ONE_NUMBER, VP_WHOLE, VP_SOME_ROWS } extent;
   double *at; /* set for each run, unless the bank is VP_BANK_OWN */
 } vp_register;
 
@@ -31,11 +31,13 @@ typedef struct {
 /* Its numbers are worked out first, then its arrays. */
 typedef struct {
   int first, first_array, end;
+  ptrdiff_t margin; /* how many rows away it depends on the first stage */
 } vp_stage;
 
 struct vp_program {
   vp_formulas *formulas;
   vp_register *registers;
+  double *numbers; /* by register, for those that hold one */
   vp_instruction *steps;
   vp_stage *stages;
   int register_count, step_count, stage_count, sum_count;

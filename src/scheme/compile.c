@@ -40,21 +40,19 @@ static int add_register(compiler *c, vp_register reg) {
 
 static int own_register(compiler *c, double *at, bool whole) {
   c->failed |= !at;
-  return add_register(c, (vp_register){VP_BANK_OWN, 0, whole ? VP_WHOLE : VP_ONE_BLOCK, at});
+  return add_register(c, (vp_register){VP_BANK_OWN, 0, whole ? VP_WHOLE : VP_ONE_NUMBER, at});
 }
 
 static int number_register(compiler *c, double value) {
-  double *block = vp_arena_take(&c->program->arena, VP_BLOCK, sizeof *block);
-  for (int i = 0; i < VP_BLOCK && block; i++)
-    block[i] = value;
-  return own_register(c, block, false);
+  double *number = &c->program->numbers[c->program->register_count + 1];
+  *number = value;
+  return own_register(c, number, false);
 }
 
 /* ---- What is there beforehand ---- */
 
 static double *room_for(const compiler *c, vp_arena *arena, int node) {
-  return vp_arena_take(arena, is_array(c, node) ? (size_t)c->f->grid->size : VP_BLOCK,
-                       sizeof(double));
+  return vp_arena_take(arena, is_array(c, node) ? (size_t)c->f->grid->size : 1, sizeof(double));
 }
 
 static void fill_coordinate(const vp_grid *grid, int index, double *array) {
@@ -292,17 +290,23 @@ static void emit_stage(compiler *c, int stage, int result_count, vp_stage *steps
         emit_result(c, &c->results[i]);
   }
   steps->end = c->program->step_count;
+  for (int i = steps->first_array; i < steps->end && steps > c->program->stages; i++) {
+    const vp_stencil *stencil = c->program->steps[i].stencil;
+    const int reach = stencil && stencil->op.axis == 1 ? stencil->op.half : 0;
+    if (steps->margin < steps[-1].margin + reach)
+      steps->margin = steps[-1].margin + reach;
+  }
 }
 
 static void find_shape(const vp_program *program, vp_instruction *step) {
   const bool is_pair = step->op == VP_OP_PRODUCTS || step->op == VP_OP_PRODUCTS_APART;
   for (int k = 0; k < 4; k++) {
     const int own = step->from[k];
-    if (is_pair && k % 2 == 0 && program->registers[step->from[k + 1]].extent == VP_ONE_BLOCK) {
+    if (is_pair && k % 2 == 0 && program->registers[step->from[k + 1]].extent == VP_ONE_NUMBER) {
       step->from[k] = step->from[k + 1];
       step->from[k + 1] = own;
     }
-    step->shape |= (program->registers[step->from[k]].extent != VP_ONE_BLOCK) << k;
+    step->shape |= (program->registers[step->from[k]].extent != VP_ONE_NUMBER) << k;
   }
 }
 
@@ -359,11 +363,12 @@ static vp_program *compile(vp_formulas *f, int count, const vp_result *results, 
   if (program->rows_at_once > f->grid->rows)
     program->rows_at_once = f->grid->rows;
   program->registers = malloc(most * sizeof *program->registers);
+  program->numbers = malloc(most * sizeof *program->numbers);
   program->steps = malloc(most * sizeof *program->steps);
   c.plans = calloc((size_t)c.count, sizeof *c.plans);
   c.spare = calloc((size_t)c.count, sizeof *c.spare);
-  const bool made =
-      program->registers && program->steps && c.plans && c.spare && translate(&c, count);
+  const bool made = program->registers && program->numbers && program->steps && c.plans &&
+                    c.spare && translate(&c, count);
   free(c.plans);
   free(c.spare);
   if (made)
@@ -382,6 +387,7 @@ void vp_program_free(vp_program *program) {
     return;
   vp_arena_free(&program->arena);
   free(program->registers);
+  free(program->numbers);
   free(program->steps);
   free(program);
 }

@@ -5,10 +5,14 @@
 /* A multigrid's coefficients stay clear of single precision's slow subnormal numbers. */
 static const double FAINTEST_SINGLE = 1e-20;
 
+/* On a grid this large, what one stage makes has left the cache before the next would read it. */
+enum { WOVEN_CELLS = 4096, WOVEN_STAGES = 16 };
+
 typedef struct {
   const vp_program *program;
   const vp_stage *stage;
   double scale;
+  bool is_woven;
 } pass;
 
 VP_INLINE void gather(const vp_instruction *step, const vp_grid *grid, ptrdiff_t row,
@@ -41,7 +45,7 @@ VP_KERNEL static void run_rows(const pass *job, ptrdiff_t thread, ptrdiff_t row,
   const vp_program *program = job->program;
   const vp_grid *grid = program->formulas->grid;
   const vp_register *registers = program->registers;
-  const ptrdiff_t shift[] = {[VP_ONE_BLOCK] = 0,
+  const ptrdiff_t shift[] = {[VP_ONE_NUMBER] = 0,
                              [VP_WHOLE] = row * grid->width,
                              [VP_SOME_ROWS] = thread * program->scratch_size};
   const ptrdiff_t count = rows * grid->width;
@@ -66,30 +70,75 @@ VP_KERNEL static void run_rows(const pass *job, ptrdiff_t thread, ptrdiff_t row,
   }
 }
 
-static void run_share(void *context, size_t item) {
+/* Returns where it stopped: short of `end` by less than one step's rows, unless `to_the_end`. */
+static ptrdiff_t run_range(const pass *job, ptrdiff_t thread, ptrdiff_t row, ptrdiff_t end,
+                           bool to_the_end) {
+  const ptrdiff_t at_once = job->program->rows_at_once;
+  for (; row + at_once <= end; row += at_once)
+    run_rows(job, thread, row, at_once);
+  if (!to_the_end || row >= end)
+    return row;
+  run_rows(job, thread, row, end - row);
+  return end;
+}
+
+static ptrdiff_t share_begins(const vp_program *program, size_t thread) {
+  const vp_grid *grid = program->formulas->grid;
+  return grid->rows * (ptrdiff_t)thread / grid->threads;
+}
+
+/* All stages go through a thread's rows together, each a little behind the one before. They leave
+ * out their margins at the ends, which need the rows of another thread or of the far side. */
+static void weave(void *context, size_t thread) {
+  pass job = *(const pass *)context;
+  const vp_program *program = job.program;
+  const ptrdiff_t begin = share_begins(program, thread), end = share_begins(program, thread + 1);
+  ptrdiff_t done[WOVEN_STAGES];
+  for (int s = 0; s < program->stage_count; s++)
+    done[s] = begin + program->stages[s].margin;
+  for (ptrdiff_t front = begin; front < end;) {
+    front = front + program->rows_at_once < end ? front + program->rows_at_once : end;
+    ptrdiff_t ready = front;
+    for (int s = 0; s < program->stage_count; s++) {
+      job.stage = &program->stages[s];
+      done[s] =
+          run_range(&job, (ptrdiff_t)thread, done[s], ready - job.stage->margin, front == end);
+      ready = done[s] + job.stage->margin;
+    }
+  }
+}
+
+/* One stage, on a thread's rows or on those that weaving left out. */
+static void run_share(void *context, size_t thread) {
   const pass *job = context;
-  const vp_grid *grid = job->program->formulas->grid;
-  const ptrdiff_t thread = (ptrdiff_t)item, at_once = job->program->rows_at_once;
-  const ptrdiff_t end = grid->rows * (thread + 1) / grid->threads;
-  for (ptrdiff_t row = grid->rows * thread / grid->threads; row < end; row += at_once)
-    run_rows(job, thread, row, end - row < at_once ? end - row : at_once);
+  const ptrdiff_t begin = share_begins(job->program, thread),
+                  end = share_begins(job->program, thread + 1);
+  const ptrdiff_t margin = job->stage->margin;
+  if (job->is_woven)
+    (void)run_range(job, (ptrdiff_t)thread, begin, begin + margin, true);
+  (void)run_range(job, (ptrdiff_t)thread, job->is_woven ? end - margin : begin, end, true);
 }
 
-static void set_block(const vp_program *program, int reg, double value) {
-  double *block = program->registers[reg].at;
-  for (int i = 0; i < VP_BLOCK; i++)
-    block[i] = value;
+static bool can_weave(const vp_program *program) {
+  const vp_grid *grid = program->formulas->grid;
+  return program->sum_count == 0 && program->stage_count > 1 &&
+         program->stage_count <= WOVEN_STAGES && grid->size >= WOVEN_CELLS &&
+         grid->rows / grid->threads > 4 * program->stages[program->stage_count - 1].margin;
 }
 
-static void run_number(const vp_program *program, const vp_instruction *step, const vp_run *run) {
-  const double a = *program->registers[step->from[0]].at, b = *program->registers[step->from[1]].at;
-  if (step->op == VP_STEP_NUMBER)
-    run->numbers[step->result.index] = a;
-  else
-    set_block(program, step->to,
-              step->op == VP_OP_INPUT  ? program->formulas->knobs[step->detail]
-              : step->op == VP_OP_COPY ? a
-                                       : vp_op_value((vp_op)step->op, a, b));
+static void run_numbers(const vp_program *program, const vp_stage *stage, const vp_run *run) {
+  for (const vp_instruction *step = program->steps + stage->first;
+       step < program->steps + stage->first_array; step++) {
+    const double a = *program->registers[step->from[0]].at,
+                 b = *program->registers[step->from[1]].at;
+    if (step->op == VP_STEP_NUMBER)
+      run->numbers[step->result.index] = a;
+    else
+      *program->registers[step->to].at =
+          step->op == VP_OP_INPUT  ? program->formulas->knobs[step->detail]
+          : step->op == VP_OP_COPY ? a
+                                   : vp_op_value((vp_op)step->op, a, b);
+  }
 }
 
 static void finish_reduction(const vp_program *program, const vp_instruction *step,
@@ -102,7 +151,7 @@ static void finish_reduction(const vp_program *program, const vp_instruction *st
                            : vp_run_extent(step->by_row, rows).low;
   if (run->found)
     run->found[step->sum] = value;
-  set_block(program, step->to, run->imposed ? run->imposed[step->sum] : value);
+  *program->registers[step->to].at = run->imposed ? run->imposed[step->sum] : value;
 }
 
 void vp_program_run(vp_program *program, const vp_run *run) {
@@ -115,13 +164,19 @@ void vp_program_run(vp_program *program, const vp_run *run) {
        r++)
     if (r->bank != VP_BANK_OWN)
       r->at = banks[r->bank] + r->offset;
-  for (const vp_stage *stage = program->stages; stage < program->stages + program->stage_count;
-       stage++) {
-    for (int i = stage->first; i < stage->first_array; i++)
-      run_number(program, &program->steps[i], run);
+  const vp_stage *const end = program->stages + program->stage_count;
+  pass job = {program, NULL, run->scale, can_weave(program)};
+  if (job.is_woven) {
+    for (const vp_stage *stage = program->stages; stage < end; stage++)
+      run_numbers(program, stage, run);
+    vp_team_run(f->grid->team, (size_t)f->grid->threads, weave, &job);
+  }
+  for (const vp_stage *stage = program->stages + job.is_woven; stage < end; stage++) {
+    job.stage = stage;
+    if (!job.is_woven)
+      run_numbers(program, stage, run);
     if (stage->first_array < stage->end)
-      vp_team_run(f->grid->team, (size_t)f->grid->threads, run_share,
-                  &(pass){program, stage, run->scale});
+      vp_team_run(f->grid->team, (size_t)f->grid->threads, run_share, &job);
     for (int i = stage->first_array; i < stage->end && program->sum_count > 0; i++)
       if (program->steps[i].op == VP_STEP_REDUCE)
         finish_reduction(program, &program->steps[i], run);

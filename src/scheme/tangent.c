@@ -102,7 +102,9 @@ static void merge(collector *c, int p, const form *a, int q, const form *b, form
 /* A factor that is the same everywhere passes through a stencil, which y and y′ then share. */
 static void through_stencil(collector *c, vp_operator op, const form *inner, form *made) {
   const summand *only = inner->count == 1 ? inner->summands : NULL;
-  if (only && !(vp_traits(c->f, only->coefficient) & VP_ON_PLACE))
+  if (op.kind == VP_BELOW && !c->f->grid->wall[op.axis]) /* a face has the slot of that cell */
+    merge(c, VP_ONE, inner, VP_ZERO, &(form){0}, made);
+  else if (only && !(vp_traits(c->f, only->coefficient) & VP_ON_PLACE))
     append(made, only->coefficient, vp_operate(c->f, op, only->leaf));
   else
     append(made, VP_ONE, vp_operate(c->f, op, write_out(c, inner)));
