@@ -28,7 +28,7 @@ local function quoted(text) return "'" .. text:gsub("'", [['\'']]) .. "'" end
 local function seconds(program, code)
   local pipe <close> = assert(io.popen(("%s -e %s 2>/dev/null"):format(quoted(program),
     quoted(code))))
-  return assert(pipe:read("n"), program .. " did not finish the run")
+  return (assert(pipe:read("n"), program .. " did not finish the run"))
 end
 
 local release = args.program
