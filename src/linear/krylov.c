@@ -35,14 +35,31 @@ static bool is_anchored(const vp_krylov *krylov) {
          krylov->preconditioner.shear_anchor > 0;
 }
 
+/* Adds the rotation of modes.c, for which every edge is free. */
+static void turn(const vp_system *system, double by, double *u) {
+  const vp_grid *grid = &system->grid;
+  const ptrdiff_t nx = grid->cells[0], ny = grid->cells[1];
+  const double rate = by / vp_grid_longest_side(grid);
+  for (ptrdiff_t y = 0; y <= ny; y++) {
+    const double arm = grid->spacing[1] * (double)(2 * y + 1 - ny) / 2;
+    for (ptrdiff_t x = 0; x <= nx && y < ny; x++)
+      u[y * grid->width + x] -= rate * arm;
+    for (ptrdiff_t x = 0; x < nx; x++)
+      u[grid->size + y * grid->width + x] += rate * grid->spacing[0] * (double)(2 * x + 1 - nx) / 2;
+  }
+}
+
 static void anchor(const vp_krylov *krylov, const double *moments, double *rows) {
   const vp_system *system = krylov->jacobian->system;
   const vp_preconditioner *p = &krylov->preconditioner;
   for (int m = 0; m < system->mechanics.mode_count; m++) {
-    const int array = system->fields + system->mechanics.modes[m].axis;
-    vp_array_shift(&system->grid, system->unknowns[array].place,
-                   p->shear_anchor / p->mode_weight[m] * moments[m],
-                   rows + vp_array_at(system, array));
+    const int axis = system->mechanics.modes[m].axis, array = system->fields + axis;
+    const double force = p->shear_anchor / p->mode_weight[m] * moments[m];
+    if (axis < 0)
+      turn(system, force, rows + vp_array_at(system, system->fields));
+    else
+      vp_array_shift(&system->grid, system->unknowns[array].place, force,
+                     rows + vp_array_at(system, array));
   }
 }
 

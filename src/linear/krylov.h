@@ -7,7 +7,7 @@
 
 typedef struct vp_krylov vp_krylov;
 
-/* Borrows the Jacobian, whose grid is flat and has no edge that moves. NULL if memory runs out. */
+/* Borrows the Jacobian, whose grid is flat. NULL if memory runs out. */
 vp_krylov *vp_krylov_create(vp_jacobian *jacobian);
 void vp_krylov_free(vp_krylov *krylov);
 

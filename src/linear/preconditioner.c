@@ -164,7 +164,10 @@ void vp_preconditioner_apply(vp_preconditioner *p, const double *r, const double
   operands job = {p, r, pressure, 0, x, 0};
   if (system->axes > 0) {
     job.size = norm / (weights[vp_array_at(system, system->fields)] * p->levels.unit);
-    solve_mechanics(p, &job);
+    if (p->splits)
+      solve_mechanics(p, &job);
+    else
+      vp_preconditioner_solve_body(p, r, pressure, job.size, x);
   }
   for (job.array = 0; job.array < system->fields; job.array++) {
     job.size = norm / weights[vp_array_at(system, job.array)];

@@ -13,10 +13,14 @@
  *        (κ − (G + K)Δ) φ + δσₐ = −K div y − rₚ,   δρ − div(ρ∇φ) = r_ρ/cj − div(ρy).
  *      Here δσₐ leaves out the other fields.
  *   3. Each other field's equation, given all that came before. A density's unknown is δc/c, which
- *      stays smooth where taxis spreads c over decades, and leaves little advection. */
+ *      stays smooth where taxis spreads c over decades, and leaves little advection.
+ *
+ * Steps 1 and 2 rest on ∇ commuting with the moduli and with the edges. Where the moduli vary, or
+ * an edge is more than a wall, one dearer cycle of multigrid/body.h takes their place. */
 #ifndef VP_LINEAR_PRECONDITIONER_H
 #define VP_LINEAR_PRECONDITIONER_H
 
+#include "linear/multigrid/body.h"
 #include "linear/multigrid/forms.h"
 #include "scheme/jacobian.h"
 
@@ -32,7 +36,9 @@ typedef struct {
   const vp_jacobian *jacobian;
   vp_levels levels;
   vp_program *survey, *coefficients;
+  bool splits; /* the mechanics goes by steps 1 and 2, and not as one body */
   vp_equation shear[2], dilation;
+  vp_body body;
   vp_field_solver fields[VP_MAX_FIELDS];
   int partner; /* the field ρ of step 2, or -1 */
   int knobs, unit_knob;
@@ -53,6 +59,10 @@ void vp_preconditioner_free(vp_preconditioner *p);
 
 /* Takes its coefficients from the state that the Jacobian is aimed at. */
 void vp_preconditioner_set_up(vp_preconditioner *p);
+
+/* The mechanics' part of what follows, where it does not split. `size` is that of u, in cells. */
+void vp_preconditioner_solve_body(const vp_preconditioner *p, const double *r,
+                                  const double *pressure, double size, double *x);
 
 /* x ≈ J⁻¹ r, where r's pressure is given apart. `norm` is roughly that of x, with these weights. */
 void vp_preconditioner_apply(vp_preconditioner *p, const double *r, const double *pressure,

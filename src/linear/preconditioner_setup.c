@@ -16,7 +16,15 @@ static const double PROFILE_FLOOR = 1e-4;
 static const double LEAST_MASS = 0.25;
 
 /* What the survey finds: of the mechanics, and then of each field. */
-enum { SHEAR, BULK, HOLD, LEAST_HOLD, MODE_WEIGHT, MECHANICS_FACTS = MODE_WEIGHT + VP_MAX_MODES };
+enum {
+  SHEAR,
+  BULK,
+  HOLD,
+  LEAST_HOLD,
+  SOFT_SHEAR,
+  MODE_WEIGHT,
+  MECHANICS_FACTS = MODE_WEIGHT + VP_MAX_MODES
+};
 enum { DIFFUSION, FAR_DIFFUSION, DRIFT, FIELD_FACTS };
 
 enum {
@@ -26,6 +34,7 @@ enum {
   KNOB_PER_SHEAR,
   KNOB_PER_DILATION,
   KNOB_PARTNER,
+  KNOB_HOLD,
   MECHANICS_KNOBS
 };
 enum { KNOB_PER_SCALE, KNOB_SLOPE, KNOB_FLOOR, FIELD_KNOBS };
@@ -91,21 +100,29 @@ static int choose_partner(writer *w) {
   return partner;
 }
 
+/* The partner's pull, reach and store, in that order. */
+static void write_answer(writer *w, int per_pull, float *const *c) {
+  vp_graph *g = w->g;
+  const vp_preconditioner *p = w->p;
+  const vp_field_parts *field = &w->system->field[p->partner];
+  const int active = w->system->mechanics.active;
+  give(w, c[0], vp_mul(g, per_pull, vp_graph_derivative(g, active, field->value)));
+  give(w, c[1],
+       vp_mul(g, vp_scale(g, 1 / (p->levels.unit * p->levels.unit), per_pull),
+              larger(g, vp_graph_derivative(g, active, field->laplacian), VP_ZERO)));
+  give(w, c[2],
+       vp_mul(g, vp_div(g, VP_ONE, vp_knob(w->f, VP_KNOB_CJ)),
+              larger(g, storage(w, p->partner), least_storage(w))));
+}
+
 static void write_partner(writer *w, int per_scale) {
   vp_graph *g = w->g;
   const vp_preconditioner *p = w->p;
   const vp_field_parts *field = &w->system->field[p->partner];
-  const int active = w->system->mechanics.active, size = vp_knob(w->f, p->knobs + KNOB_PARTNER);
+  const int size = vp_knob(w->f, p->knobs + KNOB_PARTNER);
   const double per_area = 1 / (p->levels.unit * p->levels.unit);
-  const int per_pull = vp_scale(g, per_area, vp_mul(g, per_scale, size));
   float *const *c = p->dilation.coefficients[0];
-  give(w, c[VP_PULL], vp_mul(g, per_pull, vp_graph_derivative(g, active, field->value)));
-  give(w, c[VP_REACH],
-       vp_mul(g, vp_scale(g, per_area, per_pull),
-              larger(g, vp_graph_derivative(g, active, field->laplacian), VP_ZERO)));
-  give(w, c[VP_STORE],
-       vp_mul(g, vp_div(g, VP_ONE, vp_knob(w->f, VP_KNOB_CJ)),
-              larger(g, storage(w, p->partner), least_storage(w))));
+  write_answer(w, vp_scale(g, per_area, vp_mul(g, per_scale, size)), c + VP_PULL);
   for (int axis = 0; axis < w->system->axes; axis++) {
     const vp_transport *t = &field->transport[axis];
     const int factor = vp_div(g, vp_graph_number(g, p->levels.at[0].stiffness[axis]), size);
@@ -121,11 +138,67 @@ static int screening(writer *w, int hold, int anchor, int per_scale) {
   return larger(w->g, mass, vp_graph_number(w->g, 1e-15));
 }
 
-static void write_mechanics(writer *w) {
+static vp_sides held_sides(const vp_system *system, int field) {
+  vp_sides held = 0;
+  for (int side = 0; side < 2 * system->grid.dim && field >= 0; side++)
+    held |= (vp_sides)(system->edges[side].values[field] >= 0) << side;
+  return held;
+}
+
+static bool splits(writer *w) {
+  const vp_system *system = w->system;
+  const vp_mechanics *m = &system->mechanics;
+  bool plain =
+      !((vp_traits(w->f, m->shear_modulus) | vp_traits(w->f, m->bulk_modulus)) & VP_ON_PLACE);
+  for (int side = 0; side < 2 * system->grid.dim; side++)
+    plain = plain && system->edges[side].matrix != VP_EDGE_FIXED &&
+            !system->grid.moves[side / 2][side % 2];
+  return plain && !held_sides(system, w->p->partner);
+}
+
+/* On a line, where no shear is left to bear the rest, half the stiffness stays out of the pressure.
+ */
+static int modulus_of(writer *w, int modulus) {
+  return w->system->space == 1 ? vp_scale(w->g, 0.5, w->system->mechanics.bulk_modulus) : modulus;
+}
+
+/* The pressure's row is divided by the stiffness, so that its defects are strains, whose averages
+ * mean something across a jump. */
+static void write_body(writer *w) {
+  vp_graph *g = w->g;
+  vp_preconditioner *p = w->p;
+  const vp_system *system = w->system;
+  const vp_mechanics *m = &system->mechanics;
+  p->body.unknowns = p->partner < 0 ? VP_BODY_PARTNER : VP_BODY_UNKNOWNS;
+  p->body.held = held_sides(system, p->partner);
+  for (int side = 0; side < 4; side++)
+    p->body.edges[side] = system->edges[side].matrix;
+  vp_body_init(&p->body, &p->levels, &p->arena);
+  if (p->arena.failed)
+    return;
+  float *const *c = p->body.at->given;
+  const double area = p->levels.unit * p->levels.unit;
+  const int per_scale = vp_scale(g, 1 / area, vp_knob(w->f, p->knobs + KNOB_PER_SHEAR));
+  const int shear = modulus_of(w, m->shear_modulus), bulk = modulus_of(w, m->bulk_modulus);
+  const int hold = vp_scale(g, area, vp_knob(w->f, p->knobs + KNOB_HOLD));
+  const int per_stiffness = vp_div(
+      g, VP_ONE, vp_add(g, vp_add(g, shear, hold), vp_graph_apply(g, VP_OP_ABS, bulk, VP_ZERO)));
+  give(w, c[VP_BODY_HOLD], screening(w, m->hold, KNOB_SHEAR_ANCHOR, KNOB_PER_SHEAR));
+  give(w, c[VP_BODY_SHEAR], vp_mul(g, per_scale, shear));
+  give(w, c[VP_BODY_COMPLIANCE], vp_div(g, per_stiffness, per_scale));
+  give(w, c[VP_BODY_BULK], vp_mul(g, per_stiffness, bulk));
+  if (p->partner < 0)
+    return;
+  const vp_field_parts *field = &system->field[p->partner];
+  const int size = vp_knob(w->f, p->knobs + KNOB_PARTNER), value = vp_div(g, field->value, size);
+  p->body.is_signed = system->tissue->fields[p->partner].is_signed;
+  write_answer(w, vp_mul(g, per_stiffness, size), c + VP_BODY_PULL);
+  give(w, c[VP_BODY_DENSITY], p->body.is_signed ? value : larger(g, value, VP_ZERO));
+}
+
+static void write_split(writer *w) {
   vp_preconditioner *p = w->p;
   const vp_mechanics *m = &w->system->mechanics;
-  p->knobs = add_knobs(w->f, MECHANICS_KNOBS);
-  p->unit_knob = p->knobs + KNOB_UNIT;
   p->hold = vp_level_field(p->levels.at, &p->arena);
   give(w, p->hold, screening(w, m->hold, KNOB_SHEAR_ANCHOR, KNOB_PER_SHEAR));
   for (int axis = 0; axis < w->system->axes; axis++) {
@@ -140,6 +213,14 @@ static void write_mechanics(writer *w) {
        screening(w, m->hold, KNOB_DILATION_ANCHOR, KNOB_PER_DILATION));
   if (p->partner >= 0)
     write_partner(w, vp_knob(w->f, p->knobs + KNOB_PER_DILATION));
+}
+
+static void write_mechanics(writer *w) {
+  vp_preconditioner *p = w->p;
+  p->knobs = add_knobs(w->f, MECHANICS_KNOBS);
+  p->unit_knob = p->knobs + KNOB_UNIT;
+  p->splits = splits(w);
+  (p->splits ? write_split : write_body)(w);
 }
 
 /* With δc = profile · x, a face's flux is forward · x below − backward · x above. The smaller of
@@ -189,6 +270,7 @@ static void write_field(writer *w, int i) {
   solver->profile = vp_level_field(p->levels.at, &p->arena);
   vp_equation_init(&solver->equation, far == VP_ZERO ? &vp_transport_form : &vp_coupled_form,
                    VP_CENTRED, &p->levels, &p->arena);
+  solver->equation.held = held_sides(w->system, i);
   const int profile = vp_add(
       w->g, vp_mul(w->g, vp_knob(w->f, solver->knobs + KNOB_SLOPE), w->system->field[i].value),
       vp_knob(w->f, solver->knobs + KNOB_FLOOR));
@@ -202,11 +284,11 @@ static void write_field(writer *w, int i) {
 static void write_survey(writer *w) {
   vp_system *system = w->system;
   const vp_mechanics *m = &system->mechanics;
-  const int half = vp_scale(w->g, 0.5, m->bulk_modulus);
-  report(w, vp_sum(w->f, system->space == 1 ? half : m->shear_modulus, VP_CENTRES));
-  report(w, vp_sum(w->f, system->space == 1 ? half : m->bulk_modulus, VP_CENTRES));
+  report(w, vp_sum(w->f, modulus_of(w, m->shear_modulus), VP_CENTRES));
+  report(w, vp_sum(w->f, modulus_of(w, m->bulk_modulus), VP_CENTRES));
   report(w, vp_sum(w->f, m->hold, VP_CENTRES));
   report(w, vp_least(w->f, m->hold, VP_CENTRES));
+  report(w, vp_least(w->f, modulus_of(w, m->shear_modulus), VP_CENTRES));
   for (int mode = 0; mode < VP_MAX_MODES; mode++)
     report(w, m->modes[mode].weight);
   for (int i = 0; i < system->fields; i++) {
@@ -280,6 +362,16 @@ static vp_extent extent_of(const vp_preconditioner *p, int field) {
   return vp_array_extent(&system->grid, VP_CENTRES, p->jacobian->at.y + vp_array_at(system, field));
 }
 
+/* Only a rigid mode needs one. A body may bend, which is the easier the more slender it is. */
+static double body_anchor(const vp_system *system, const double *facts) {
+  const vp_grid *grid = &system->grid;
+  const double longest = vp_grid_longest_side(grid), wave = M_PI / longest;
+  const double slender =
+      fmin(vp_grid_length(grid, 0), vp_grid_length(grid, grid->dim - 1)) / longest;
+  const double stiffness = facts[SOFT_SHEAR] * wave * wave * fmax(slender * slender, 0.01);
+  return system->mechanics.mode_count > 0 ? fmax(0, ANCHOR * stiffness - facts[HOLD]) : 0;
+}
+
 static void scale_mechanics(vp_preconditioner *p, const double *facts) {
   vp_system *system = p->jacobian->system;
   const double area = p->levels.unit * p->levels.unit, shear = facts[SHEAR], hold = facts[HOLD];
@@ -289,6 +381,8 @@ static void scale_mechanics(vp_preconditioner *p, const double *facts) {
   p->shear_anchor = fmax(0, ANCHOR * shear * longest_wave * longest_wave - hold);
   p->dilation_anchor = fmax(
       p->shear_anchor, ANCHOR * (shear + p->bulk_modulus) * longest_wave * longest_wave - hold);
+  if (!p->splits)
+    p->shear_anchor = p->dilation_anchor = body_anchor(system, facts);
   const double middle_wave = sqrt(longest_wave / p->levels.unit);
   p->pressure_unit = 2 * ((hold + p->shear_anchor) / middle_wave + shear * middle_wave);
   p->shear_scale = hold + p->shear_anchor + shear / area;
@@ -308,6 +402,7 @@ static void scale_mechanics(vp_preconditioner *p, const double *facts) {
   knobs[KNOB_PER_SHEAR] = 1 / p->shear_scale;
   knobs[KNOB_PER_DILATION] = 1 / p->dilation_scale;
   knobs[KNOB_PARTNER] = p->partner_size;
+  knobs[KNOB_HOLD] = fabs(hold);
 }
 
 static void scale_field(vp_preconditioner *p, int i, const double *facts) {
@@ -349,9 +444,11 @@ void vp_preconditioner_set_up(vp_preconditioner *p) {
   vp_program_run(p->coefficients, &run);
 
   const double least_hold = fmax(facts[LEAST_HOLD], 0) + p->shear_anchor;
-  for (int axis = 0; axis < system->axes; axis++)
+  if (system->axes > 0 && !p->splits)
+    vp_body_prepare(&p->body);
+  for (int axis = 0; axis < system->axes && p->splits; axis++)
     vp_equation_coarsen(&p->shear[axis], &p->levels, sqrt(p->shear_modulus / least_hold));
-  if (system->axes > 0)
+  if (p->splits)
     vp_equation_coarsen(&p->dilation, &p->levels,
                         p->partner >= 0 ? INFINITY
                                         : sqrt((p->shear_modulus + p->bulk_modulus) / least_hold));

@@ -120,9 +120,14 @@ static vp_status settle_order(vp_simulation_options *s, vp_error *error) {
   return VP_OK;
 }
 
+static bool is_line(const vp_simulation_options *s) {
+  return s->cells[0] <= LINE_WIDTH || s->cells[1] <= LINE_WIDTH;
+}
+
+/* The multigrid knows no curvature, and on a line with edges it gains nothing. */
 static bool needs_klu(const vp_simulation_options *s) {
   bool needs = s->geometry != VP_FLAT;
-  for (int side = 0; side < 4; side++)
+  for (int side = 0; side < 4 && is_line(s); side++)
     needs = needs || s->edges[side].matrix > VP_EDGE_WALL || has_terms(&s->edges[side]);
   return needs;
 }
@@ -139,8 +144,7 @@ static vp_status settle_linear(vp_simulation_options *s, vp_error *error) {
   if (needs_klu(s))
     s->linear = VP_LINEAR_KLU;
   if (s->linear == VP_LINEAR_AUTO) {
-    const bool is_line = s->cells[0] <= LINE_WIDTH || s->cells[1] <= LINE_WIDTH;
-    const bool large = vp_settings_cells(s) > (is_line ? DIRECT_ON_LINE : DIRECT_ON_PLANE);
+    const bool large = vp_settings_cells(s) > (is_line(s) ? DIRECT_ON_LINE : DIRECT_ON_PLANE);
     s->linear = large && s->scheme == VP_FITTED ? VP_LINEAR_KRYLOV : VP_LINEAR_KLU;
   }
   return VP_OK;

@@ -2,10 +2,6 @@
 
 #include <math.h>
 
-/* Jacobi's damping factors, in order. They are the reciprocal zeros of the Chebyshev polynomial on
- * [½, 2], where the modes that the next level cannot hold have their eigenvalues. */
-static const float BEFORE[] = {0.515F, 1.038F}, AFTER[] = {0.651F, 1.795F};
-
 void vp_equation_init(vp_equation *equation, const vp_form *form, int normal,
                       const vp_levels *levels, vp_arena *arena) {
   *equation = (vp_equation){.form = form, .normal = normal};
@@ -20,6 +16,16 @@ typedef struct {
   int index;
 } descent;
 
+/* The edges where a coefficient acts: a conductance does, where the unknown is held. */
+static vp_sides open_sides(const vp_equation *equation, int coefficient) {
+  return equation->form->power[coefficient] == 2 ? equation->held : 0;
+}
+
+static void wrap_unknown(const vp_equation *equation, const vp_level *level, const vp_band *band,
+                         int unknown, float *field) {
+  vp_mesh_wrap(&level->grid, band, equation->normal, unknown == 0 ? equation->held : 0, field);
+}
+
 static void coarsen_band(void *context, const vp_band *band) {
   const descent *job = context;
   const vp_form *form = job->equation->form;
@@ -28,13 +34,15 @@ static void coarsen_band(void *context, const vp_band *band) {
     const int axis = form->normal[c];
     float *to = job->equation->coefficients[job->index + 1][c];
     vp_level_restrict(job->fine, band, axis, job->equation->coefficients[job->index][c], to);
-    if (axis == VP_CENTRED)
-      continue;
-    const float ratio = (float)coarse->cells[axis] / (float)job->fine->grid.cells[axis];
-    const float factor = coarse->cells[axis] == 1 ? 0 : form->power[c] == 2 ? ratio * ratio : ratio;
-    for (ptrdiff_t i = band->begin; i < band->end; i++)
-      to[i] *= factor;
-    vp_mesh_wrap(coarse, band, axis, to);
+    if (axis != VP_CENTRED) {
+      const float ratio = (float)coarse->cells[axis] / (float)job->fine->grid.cells[axis];
+      const bool is_flat =
+          coarse->cells[axis] == 1 && !(open_sides(job->equation, c) >> 2 * axis & 3);
+      const float factor = is_flat ? 0 : form->power[c] == 2 ? ratio * ratio : ratio;
+      for (ptrdiff_t i = band->begin; i < band->end; i++)
+        to[i] *= factor;
+    }
+    vp_mesh_wrap(coarse, band, axis, open_sides(job->equation, c), to);
   }
 }
 
@@ -42,7 +50,8 @@ static void wrap_band(void *context, const vp_band *band) {
   const descent *job = context;
   const vp_form *form = job->equation->form;
   for (int c = 0; c < form->coefficients; c++)
-    vp_mesh_wrap(&job->fine->grid, band, form->normal[c], job->equation->coefficients[0][c]);
+    vp_mesh_wrap(&job->fine->grid, band, form->normal[c], open_sides(job->equation, c),
+                 job->equation->coefficients[0][c]);
 }
 
 void vp_equation_coarsen(vp_equation *equation, const vp_levels *levels, double reach) {
@@ -64,7 +73,7 @@ static void sweep_band(void *context, const vp_band *band) {
   const vp_equation *equation = sweep->equation;
   equation->form->sweep(sweep, band);
   for (int i = 0; i < equation->form->unknowns; i++)
-    vp_mesh_wrap(&sweep->level->grid, band, equation->normal, sweep->out[i]);
+    wrap_unknown(equation, sweep->level, band, i, sweep->out[i]);
 }
 
 static void sweep(const descent *at, vp_sweep_kind kind, float omega, float *const *x,
@@ -82,8 +91,10 @@ static void restrict_band(void *context, const vp_band *band) {
 
 static void correct_band(void *context, const vp_band *band) {
   const descent *at = context;
-  for (int i = 0; i < at->equation->form->unknowns; i++)
+  for (int i = 0; i < at->equation->form->unknowns; i++) {
     vp_level_correct(at->fine, band, at->equation->normal, at->fine[1].x[i], at->fine->x[i]);
+    wrap_unknown(at->equation, at->fine, band, i, at->fine->x[i]);
+  }
 }
 
 static void cycle(const vp_equation *equation, const vp_level *level, int index) {
@@ -92,16 +103,16 @@ static void cycle(const vp_equation *equation, const vp_level *level, int index)
     sweep(&at, VP_SWEEP_FIRST, 1, level->spare, level->x);
     return;
   }
-  sweep(&at, VP_SWEEP_FIRST, BEFORE[0], level->x, level->spare);
-  sweep(&at, VP_SWEEP_JACOBI, BEFORE[1], level->spare, level->x);
+  sweep(&at, VP_SWEEP_FIRST, vp_damping_before[0], level->x, level->spare);
+  sweep(&at, VP_SWEEP_JACOBI, vp_damping_before[1], level->spare, level->x);
   if (index + 1 < equation->depth) {
     sweep(&at, VP_SWEEP_DEFECT, 1, level->x, level->spare);
     vp_grid_each(&level[1].grid, restrict_band, &at);
     cycle(equation, level + 1, index + 1);
     vp_grid_each(&level->grid, correct_band, &at);
   }
-  sweep(&at, VP_SWEEP_JACOBI, AFTER[0], level->x, level->spare);
-  sweep(&at, VP_SWEEP_JACOBI, AFTER[1], level->spare, level->x);
+  sweep(&at, VP_SWEEP_JACOBI, vp_damping_after[0], level->x, level->spare);
+  sweep(&at, VP_SWEEP_JACOBI, vp_damping_after[1], level->spare, level->x);
 }
 
 void vp_equation_cycle(const vp_equation *equation, const vp_levels *levels) {

@@ -35,6 +35,7 @@ typedef struct {
 struct vp_equation {
   const vp_form *form;
   int normal;     /* where the unknowns lie */
+  vp_sides held;  /* the edges where the first of them vanishes */
   float constant; /* a coefficient that is the same everywhere */
   int depth;      /* the levels in use */
   float *coefficients[VP_MAX_LEVELS][VP_MAX_COEFFICIENTS];

@@ -117,7 +117,6 @@ VP_KERNEL static void restrict_band(const vp_level *fine, const vp_band *band, i
 void vp_level_restrict(const vp_level *fine, const vp_band *band, int normal, const float *from,
                        float *to) {
   restrict_band(fine, band, normal, from, to);
-  vp_mesh_wrap(&fine[1].grid, band, normal, to);
 }
 
 VP_INLINE void correct_row(const vp_transfer *along, ptrdiff_t count, const float *from,
@@ -158,5 +157,4 @@ VP_KERNEL static void correct_band(const vp_level *fine, const vp_band *band, in
 void vp_level_correct(const vp_level *fine, const vp_band *band, int normal, const float *from,
                       float *to) {
   correct_band(fine, band, normal, from, to);
-  vp_mesh_wrap(&fine->grid, band, normal, to);
 }

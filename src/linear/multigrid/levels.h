@@ -12,6 +12,10 @@
 
 enum { VP_MAX_LEVELS = 32, VP_TAPS = 4 };
 
+/* Jacobi's damping factors, in order. They are the reciprocal zeros of the Chebyshev polynomial on
+ * [½, 2], where the modes that the next level cannot hold have their eigenvalues. */
+static const float vp_damping_before[] = {0.515F, 1.038F}, vp_damping_after[] = {0.651F, 1.795F};
+
 /* A value as a weighted sum of those at some positions along an axis, ghosts included. */
 typedef struct {
   int at[VP_TAPS];

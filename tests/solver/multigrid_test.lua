@@ -1,0 +1,83 @@
+-- The Krylov solver against KLU, on tissues with edges, varying moduli and stiff reactions.
+local T = require "harness"
+local S = dofile(T.root .. "/tests/solver/support.lua")
+local vp = require "viscopat"
+
+local sin, cos, pi = math.sin, math.cos, math.pi
+
+local function gel(changes)
+  return vp.tissue(S.with({
+    law = vp.kelvin_voigt{},
+    fields = { n = { diffusion = 0.02, source = function(s) return s.n * (1 - s.n) end } },
+    active_stress = function(s) return 0.05 * s.n * (2 + sin(2 * pi * s.x) * cos(2 * pi * s.y)) end,
+  }, changes or {}))
+end
+
+local function solid(modulus) return vp.parallel(vp.spring(modulus), vp.dashpot(modulus)) end
+local function hills(s) return 10 ^ (1 + sin(2 * pi * s.x) * sin(2 * pi * s.y)) end
+local function island(s)
+  return 500.5 + 499.5 * math.tanh(3000 * (0.06 - (s.x - 0.45) ^ 2 - (s.y - 0.5) ^ 2))
+end
+
+local function run(case, cells, solver)
+  solver.check = false
+  local sim = S.run(case.t or 1, {
+    model = case.model, initial = case.initial or { n = S.wavy.n }, order = case.order,
+    grid = { cells = cells, length = case.length, boundary = case.boundary }, solver = solver,
+  })
+  local stats = sim:stats()
+  T.equal(stats.linear, solver.linear)
+  return sim, stats.linear_iterations / stats.newton_iterations
+end
+
+-- Both runs keep to rtol at each step, so they may differ by some tens of times that.
+local function check(name, case)
+  T.test("Krylov agrees with KLU, in few iterations on any grid: " .. name, function()
+    local cells = case.cells or { 11, 9 }
+    local krylov = run(case, cells, { linear = "krylov", rtol = 1e-6 })
+    local klu = run(case, cells, { linear = "klu", rtol = 1e-6 })
+    for _, field in ipairs(case.fields or { "n", "ux", "uy" }) do
+      T.below(T.distance(krylov:field(field), klu:field(field)), 3e-5 * S.largest(klu:field(field)))
+    end
+    local _, iterations = run(case, { 4 * cells[1], 4 * cells[2] }, { linear = "krylov", rtol = 1e-3 })
+    T.below(iterations, case.most or 5)
+  end)
+end
+
+local layer = { bottom = "fixed", top = "free" }
+local cantilever = { left = "fixed", right = "free", bottom = "free", top = "free" }
+
+check("fixed edges", { model = S.maxwell, boundary = "fixed" })
+check("free edges", { model = S.maxwell, boundary = "free" })
+check("a layer on a base", { model = S.maxwell, boundary = layer })
+check("a free body that nothing holds", { model = gel(), boundary = "free" })
+check("a free body with drag", { model = gel{ drag = 100 }, boundary = "free" })
+check("a body that slides along a wall", { model = gel(), boundary = { left = "free", right = "free", top = "free" } })
+check("an elastic body", { model = gel{ law = vp.spring(1) }, boundary = layer })
+check("a nearly incompressible body", { model = gel{ nu = 0.499 }, boundary = cantilever, most = 8 })
+check("a beam that bends", { model = gel{ force = { 0, 1e-4 } }, boundary = cantilever,
+  cells = { 24, 3 }, length = { 1, 0.1 } })
+check("a load", { model = gel(), boundary = { left = "fixed", top = "free",
+  right = { matrix = "free", load = function(t, along) return 0.1 * along * sin(t) end } } })
+check("displacements", { model = S.maxwell, boundary = {
+  left = { matrix = "fixed", displacement = function(t) return 0.01 * sin(3 * t) end },
+  top = { displacement = function(t, along) return 0.01 * t * cos(pi * along) end },
+  bottom = { displacement = 0.01 }, right = "free" } })
+check("held values", { model = S.maxwell,
+  boundary = { left = { values = { n = 0.5, rho = 1 } }, top = { values = { n = 1.5 } } } })
+check("a held value with fast diffusion", { model = vp.tissue{ fields = { n = { diffusion = 1 } } },
+  boundary = { right = { values = { n = 2 } } }, fields = { "n" }, t = 3 })
+check("a modulus that varies a hundredfold", { model = gel{ law = solid(hills) } })
+check("a jump of a thousand in the modulus", { model = gel{ law = solid(island) },
+  boundary = "free", most = 15 }) -- 9 to 14, as the cells cut the island, from 24² to 128²
+check("a matrix that cells stiffen", { boundary = "wall", order = 4,
+  model = gel{ law = solid(function(s) return s.n ^ 4 end) } })
+
+T.test("any number of threads gives the same bits, with edges too", function()
+  for _, boundary in ipairs{ layer, { left = { displacement = 0.01 }, right = "free" } } do
+    local case = { model = S.maxwell, boundary = boundary, t = 1e-3 }
+    local alone = run(case, { 70, 67 }, { linear = "krylov", rtol = 1e-2, threads = 1 })
+    local shared = run(case, { 70, 67 }, { linear = "krylov", rtol = 1e-2, threads = 2 })
+    T.equal(S.distance(shared, alone), 0)
+  end
+end)
