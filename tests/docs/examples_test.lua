@@ -1,12 +1,12 @@
 -- Runs every Lua example, in an empty folder, with the arguments of its "Quick look" comment if it
--- has one. The C examples are built from an installed tree, in tests/install.
+-- has one. The gallery has its own test, and the C examples are built in tests/install.
 -- PAGES=word picks examples.
 local T = require "harness"
 local tree = require "tree"
 local vp = require "viscopat"
 
 for _, example in ipairs(tree.files("examples", "*.lua")) do
-  if example:find(os.getenv("PAGES") or "", 1, true) then
+  if example:find(os.getenv("PAGES") or "", 1, true) and not example:find("/gallery/") then
     T.test(example, function()
       local arguments = tree.read(example):match("%-%- Quick look: viscopat %S+([^\n]*)") or ""
       local folder = example:gsub("%W", "_")

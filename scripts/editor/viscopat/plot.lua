@@ -59,18 +59,34 @@
 ---@class viscopat.NetworkOptions: viscopat.FigureOptions
 ---@field values? boolean print the moduli (true)
 
----@class viscopat.KymographOptions: viscopat.ColorOptions
----@field name? viscopat.FieldName ("n")
+---@class viscopat.WordsOptions
+---@field units? table<string, string> of x, t, stress, force or a field, as in { x = "µm" }
+---@field captions? table<string, string> what to call a field, as in { c = "myosin" }
+
+---@class viscopat.KymographOptions: viscopat.ColorOptions, viscopat.WordsOptions
+---@field name? viscopat.FieldName (n, or else the first)
 ---@field y? number the row of a 2D run
 
----@class viscopat.RunsOptions
+---@class viscopat.RunsOptions: viscopat.WordsOptions
 ---@field fields? viscopat.FieldName|viscopat.FieldName[]
 ---@field labels? string[] one for each run
 ---@field ranges? table<viscopat.FieldName, number[]>
 ---@field columns? integer panels in a row
+---@field xlabel? string
+---@field colors? "sequential"|"diverging"
+---@field deformed? boolean|number draw the tissue where it has moved to; a number magnifies that
+---@field arrows? "displacement"|"velocity"
+---@field round? boolean false draws a disc or a sphere as curves along its radius
 
 ---@class viscopat.FieldsOptions: viscopat.FigureOptions, viscopat.RunsOptions
 ---@field frame? integer
+---@field time? number the frame nearest to this time
+---@field times? viscopat.Numbers several times, overlaid or side by side
+
+---@class viscopat.EdgePlotOptions: viscopat.FigureOptions, viscopat.WordsOptions
+---@field side? string|string[] "left", "right", "bottom" or "top" (every edge)
+---@field labels? string[] one for each run
+---@field columns? integer panels in a row
 
 ---@class viscopat.MovieOptions: viscopat.FigureOptions, viscopat.RunsOptions
 ---@field fps? number (10)
@@ -131,6 +147,14 @@ function Plot.fields(run, file, options) end
 ---@return string? message
 function Plot.kymograph(run, file, options) end
 
+---Draws the displacement of a run's edges, and the force on them, against time.
+---@param run viscopat.AnyRun|viscopat.AnyRun[]
+---@param file viscopat.Picture
+---@param options? viscopat.EdgePlotOptions
+---@return boolean? drawn
+---@return string? message
+function Plot.edge(run, file, options) end
+
 ---Draws the frames of a run, or of several, on scales that stay fixed.
 ---@param run viscopat.AnyRun|viscopat.AnyRun[]
 ---@param file viscopat.Picture
@@ -140,7 +164,7 @@ function Plot.kymograph(run, file, options) end
 function Plot.movie(run, file, options) end
 
 ---Draws a grid of panels, each such as `{ lines = series, title = "(a)" }`.
----@param panels table[] each has one of lines, map, dispersion, network, field and kymograph
+---@param panels table[] each has one of lines, map, dispersion, network, field, kymograph and edge
 ---@param file viscopat.Picture
 ---@param options? viscopat.PanelsOptions
 ---@return boolean? drawn
