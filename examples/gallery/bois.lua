@@ -19,7 +19,8 @@ local cortex = vp.tissue{
   active_stress = function(s, p) return p.Pe * s.c / (1 + s.c) end,
   drag = 1,
 }
-print(("A cap forms above Pe = %.4f"):format((vp.critical(cortex, "Pe", 1, 20, { length = length }))))
+print(("A cap forms above Pe = %.4f")
+  :format((vp.critical(cortex, "Pe", 1, 20, { length = length }))))
 
 -- A slight excess of myosin lies on the middle grid cell.
 local middle = (args.cells // 2 + 0.5) * length / args.cells

@@ -12,7 +12,7 @@
 -- A small injury heals: viscopat fibrosis.lua injury=0.3
 local vp = require "viscopat"
 
-local args = vp.args{ injury = 1, tau = 0.05, cells = 200, t_end = 24 }
+local args = vp.args{ injury = 1, tau = 0.05, cells = 200, t_end = 20 }
 
 local tissue = vp.tissue{
   law = vp.spring(function(s) return 1 + 9 * s.c end),

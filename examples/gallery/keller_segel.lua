@@ -9,7 +9,7 @@
 -- All quantities are dimensionless. Below the threshold: viscopat keller_segel.lua chi=3
 local vp = require "viscopat"
 
-local args = vp.args{ chi = 3.8, cells = 64, length = 45, t_end = 100, seed = 1 }
+local args = vp.args{ chi = 3.8, cells = 96, length = 45, t_end = 100, seed = 1 }
 
 local colony = vp.tissue{
   parameters = { chi = args.chi }, -- how strongly the cells follow the signal

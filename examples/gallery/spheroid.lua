@@ -32,4 +32,5 @@ local sim <close> = vp.simulation{
 sim:run(args.t_end)
 print(("Oxygen at the centre: %.5f"):format(sim:field("c")[1]))
 
-vp.plot.fields(sim, "spheroid.png", { fields = { "c", "stress_hoop" }, captions = { c = "oxygen c" } })
+vp.plot.fields(sim, "spheroid.png",
+  { fields = { "c", "stress_hoop" }, captions = { c = "oxygen c" } })

@@ -201,7 +201,8 @@ function plot.edge(run, file, options)
   local targets = output.targets(file, name .. ": the file", STILLS)
   options = read_options(options, name, history.edges, { columns = runs.options.columns })
   for i, measure in ipairs{ "displacement", "force" } do
-    panels[i] = history.edge.panel(list, rules.join(without_title(options), { name = measure }), name)
+    local own = rules.join(without_title(options), { name = measure })
+    panels[i] = history.edge.panel(list, own, name)
   end
   return draw(panels, targets, options)
 end

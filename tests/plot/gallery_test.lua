@@ -54,8 +54,8 @@ function CHECKS.goehring(printed)
 end
 
 function CHECKS.boocock(printed)
-  -- With q = k², the rates solve (ψ + q)(ψ + 1)(ψ + 1/20) + gain q/20 = 0. By Routh and Hurwitz, two
-  -- are imaginary at gain = 21 (q + 1)(q + 1/20)/q, which is least at q² = 1/20.
+  -- With q = k², the rates solve (ψ + q)(ψ + 1)(ψ + 1/20) + gain q/20 = 0. By Routh and Hurwitz,
+  -- two are imaginary at gain = 21 (q + 1)(q + 1/20)/q, which is least at q² = 1/20.
   T.near(printed("gain of"), 21 * (1 + math.sqrt(0.05)) ^ 2, 1e-5)
   T.near(printed("wavelength of"), 2 * math.pi / 0.05 ^ 0.25, 1e-3)
 end
@@ -85,9 +85,9 @@ function CHECKS.fibrosis(printed)
 end
 
 function CHECKS.gel(printed)
-  -- The strain e is uniform, and crowds the cells by exp(−2e). The gel bears (b + 2c) e = 0.8 e kPa.
+  -- The strain e is uniform, and crowds the cells by exp(−2e). The gel bears 0.8 e + 6 ∂ₜe kPa.
   local strain = 0
-  for _ = 1, 50 do strain = -0.06 * math.exp(-2 * strain) / 0.8 end
+  for _ = 1, 72000 do strain = strain - 1e-3 * (0.8 * strain + 0.06 * math.exp(-2 * strain)) / 6 end
   T.near(printed("ends at"), 4000 * (1 + strain), 0.1)
 end
 

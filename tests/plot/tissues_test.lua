@@ -32,11 +32,11 @@ local function strain(t) return -0.1 * (1 - math.exp(-t)) end
 
 -- The part of a picture that has viridis's colour for the middle of the range.
 local function middle(run, options)
-  options.name, options.field, options.size = "c", run, nil
+  options.name, options.field = "c", run
   vp.plot.panels({ options }, "shape.pdf")
   local pixels = picture.pixels("shape.pdf")
   pixels.width = pixels.width - 90 -- without the colour bar
-  return picture.find(pixels, picture.color("21918c")), pixels
+  return picture.find(pixels, picture.color("21918c"))
 end
 
 T.test("several times are overlaid, each under the time of its frame", function()
@@ -61,7 +61,8 @@ end)
 T.test("a disc is round, and shrinks by its strain", function()
   local flat = shrinking(nil, { cells = 16, geometry = "disc", boundary = "free" })
   local range = { 0, 2 * math.exp(-2) }
-  local rest, shrunk = middle(flat, { zrange = range }), middle(flat, { zrange = range, deformed = 5 })
+  local rest = middle(flat, { zrange = range })
+  local shrunk = middle(flat, { zrange = range, deformed = 5 })
   local width = rest.right - rest.left + 1
   T.near(rest.bottom - rest.top + 1, width, 2)
   T.near(rest.count / width ^ 2, math.pi / 4, 0.02)
@@ -72,7 +73,7 @@ end)
 T.test("a value lies at its radius", function()
   local c = disc:field("c")
   local ring = middle(disc, { zrange = { c[8] - 0.01, c[8] + 0.01 } })
-  local all = middle(disc, { zrange = { -1e3, 1e3 }, colors = "sequential" })
+  local all = middle(disc, { zrange = { -9, 9 }, colors = "sequential" })
   T.near((ring.right - ring.left) / (all.right - all.left), 8 / 16, 0.015)
 end)
 
@@ -102,7 +103,8 @@ end)
 
 T.test("signed fields and the mechanics are on a diverging scale, and densities are not", function()
   local sim = vp.simulation{ grid = { cells = { 4, 4 } }, initial = { a = 1, u = 1 },
-    model = vp.tissue{ fields = { a = { signed = true }, u = {} } }, output = { file = "signs.h5" } }
+    model = vp.tissue{ fields = { a = { signed = true }, u = {} } },
+    output = { file = "signs.h5" } }
   for _, run in ipairs{ sim, sim:saved() } do
     for field, negative in pairs{ a = true, u = false } do
       vp.plot.fields(run, "s.svg", { fields = field })
@@ -136,13 +138,15 @@ T.test("a y label stays by its own numbers, whatever is above it", function()
 end)
 
 T.test("viscopat plot takes the same options", function()
-  T.equal(T.viscopat("plot", "disc.h5", "c.svg", "fields=c,stress_hoop", "times=0,1", "units.x=mm"), 0)
+  T.equal(T.viscopat("plot", "disc.h5", "c.svg", "fields=c,stress_hoop", "times=0,1",
+    "units.x=mm"), 0)
   T.contains(picture.texts("c.svg"), "radius r (mm)", "hoop stress", "\nt = 1\n")
   T.equal(T.viscopat("plot", "disc.h5", "c.svg", "kymograph=vx"), 0)
   T.contains(picture.texts("c.svg"), "velocity v", "time t")
   T.equal(T.viscopat("plot", "disc.h5", "c.svg", "edge=right"), 0)
   T.contains(picture.texts("c.svg"), "outward force")
-  T.equal(T.viscopat("plot", "disc.h5", "c.gif", "deformed=true", "arrows=velocity", "max_frames=2"), 0)
+  T.equal(T.viscopat("plot", "disc.h5", "c.gif", "deformed=true", "arrows=velocity",
+    "max_frames=2"), 0)
   T.contains(select(3, T.viscopat("plot", "disc.h5", "feilds=c")), "did you mean `fields`")
 end)
 
@@ -159,6 +163,7 @@ T.test("bad input is named", function()
   refused(bar, { arrows = "velocity" }, "arrows need a 2D run")
   refused(bar, { round = true }, "disc")
   refused(disc, { deformed = "yes" }, "true, or a magnification")
+  refused(disc, { deformed = 100 }, "past the centre")
   refused(disc, { fields = "strain_hoop", time = 1 }, 'derived = "all"')
   T.raises(function() vp.plot.edge(sheet, "x.svg", { side = "left" }) end, "no left edge")
 end)

@@ -1,4 +1,4 @@
--- viscopat plot FILE [PICTURE] [name=value ...]: a picture or a movie of a run, or a sweep's results.
+-- viscopat plot FILE [PICTURE] [name=value ...]: draws a run, or a sweep's results.
 local check = require "viscopat.check"
 local sweep_info = require "viscopat.sweep.info"
 local sweep_panels = require("viscopat.plot.sweep").of_file
@@ -18,6 +18,7 @@ PICTURE ends in .png, .svg or .pdf, or in .gif or .mp4 for a run's movie. For a 
 ]]
 local DRAW = { png = "fields", svg = "fields", pdf = "fields", gif = "movie", mp4 = "movie" }
 local LISTS = { fields = true, times = true, edge = true, size = true }
+local TEXTS = { title = true, data = true, xlabel = true, ylabel = true, zlabel = true }
 local INSTEAD = { kymograph = "name", edge = "side" }
 local FLAGS = { ["true"] = true, ["false"] = false }
 
@@ -43,7 +44,7 @@ local function read_options(words)
       options[key] = {}
       for item in value:gmatch("[^,]+") do table.insert(options[key], tonumber(item) or item) end
     else
-      options[key] = (key == "title" or key == "data" or key == "xlabel") and value or value_of(value)
+      options[key] = TEXTS[key] and value or value_of(value)
     end
   end
   return options

@@ -1,5 +1,6 @@
 -- The tissue as a body in the plane: a disc drawn round, a deformed sheet, and arrows on either.
 local axis = require "viscopat.plot.axis"
+local check = require "viscopat.check"
 
 local body = {}
 
@@ -40,6 +41,9 @@ local function round(view, magnify)
     radii[i] = (i - 0.5) * length / count + (u and magnify * u[i] or 0)
   end
   local rim, outline = faces[count], { x = {}, y = {} }
+  if rim <= 0 then
+    check.fail("deformed = %g would take the rim past the centre; magnify less", magnify)
+  end
   for i = 0, RIM do
     local angle = 2 * math.pi * i / RIM
     outline.x[i + 1], outline.y[i + 1] = rim * math.cos(angle), rim * math.sin(angle)

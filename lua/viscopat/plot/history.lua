@@ -92,7 +92,8 @@ function history.edge.panel(list, options, name)
       local words = { labels[i] or #list > 1 and "run " .. i or nil }
       if #sides > 1 then words[#words + 1] = side end
       series[#series + 1] = { x = run:times():totable(), y = run:edge(side)[options.name]:totable(),
-        label = words[1] and table.concat(words, ", "), style = #series % 2 == 1 and "dashed" or nil }
+        label = words[1] and table.concat(words, ", "),
+        style = #series % 2 == 1 and "dashed" or nil }
     end
   end
   local last, key = view.new(saved[1]), options.name == "force" and "force" or "u"

@@ -232,9 +232,9 @@ local function picture(one, field, plan, options, name)
   end
   options = rules.join({
     xlabel = round and view.with_unit("x", options.units.x) or across,
-    ylabel = one:caption("y", options), zlabel = one:caption(field, options), xrange = x, yrange = y,
-    zrange = view.range(field, options), zspan = plan.spans[field], equal = true, title = one.label,
-    colors = not options.zlog and one:scale(field) or nil,
+    ylabel = one:caption("y", options), zlabel = one:caption(field, options),
+    xrange = x, yrange = y, zrange = view.range(field, options), zspan = plan.spans[field],
+    equal = true, title = one.label, colors = not options.zlog and one:scale(field) or nil,
     curves = shape and overlay(one, shape, plan, options) or nil,
   }, options)
   if not shaped then
@@ -243,7 +243,9 @@ local function picture(one, field, plan, options, name)
   end
   return map.painted(z, shape.paint, plan.pixels, function()
     local rows = {}
-    for k = 1, #z do rows[k] = round and { shape.x[k], z[k] } or { shape.x[k], shape.y[k], z[k] } end
+    for k = 1, #z do
+      rows[k] = round and { shape.x[k], z[k] } or { shape.x[k], shape.y[k], z[k] }
+    end
     return round and { across, options.zlabel }
       or { options.xlabel, options.ylabel, options.zlabel }, rows
   end, options, name)
