@@ -232,9 +232,17 @@ VP_API vp_status vp_simulation_peaks(const vp_simulation *simulation, const char
                                      vp_error *error);
 
 /* One of steps, failed_steps, residuals, jacobians, newton_iterations, linear_iterations, seconds,
- * step_size, least_strain, greatest_strain and threads. */
+ * check_seconds, step_size, least_strain, greatest_strain and threads. */
 VP_API vp_status vp_simulation_statistic(const vp_simulation *simulation, const char *name,
                                          double *value, vp_error *error);
+
+typedef enum { VP_UNCHECKED = -1, VP_UNRESOLVED = 0, VP_RESOLVED = 1 } vp_verdict;
+
+/* Whether the fields shown are independent of the grid, by the run's own check. `error` is their
+ * estimated error, as a part of their range, and `since` is when the doubt began. Each may be NULL,
+ * and gets NaN if there is none. */
+VP_API vp_verdict vp_simulation_resolved(const vp_simulation *simulation, double *error,
+                                         double *since);
 
 /* The oldest warning not yet taken, such as a grid too coarse for the pattern, or NULL. The text
  * lasts until the next call on this simulation. */

@@ -222,6 +222,9 @@ function Simulation:info()
   local state = state_of(self, "info")
   local info = info_of(store.describe(state.handle))
   for key, value in pairs(state.attributes) do info[key] = value end
+  if state.replay and time_of(state) ~= state.handle:time() then
+    info.resolved, info.grid_error, info.unresolved_since = nil, nil, nil
+  end
   info.file = state.output.file
   return info
 end

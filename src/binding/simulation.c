@@ -2,6 +2,7 @@
 #include "binding/simulation.h"
 
 #include "solver/pattern.h"
+#include "solver/regrid.h"
 #include "store/resume.h"
 #include "store/words.h"
 #include "tissue/tissue.h"
@@ -81,6 +82,15 @@ static int simulation_fields(lua_State *L) {
   return 2;
 }
 
+static vp_simulation **new_handle(lua_State *L, size_t cells) {
+  vp_simulation **handle = (vp_simulation **)lua_newuserdatauv(L, sizeof(vp_simulation *), 0);
+  *handle = NULL;
+  luaL_setmetatable(L, handle_type);
+  /* Lua cannot see the solver's memory, about 1 kB a cell, so pay the collector for it now. */
+  lua_gc(L, LUA_GCSTEP, (int)(cells < VP_MAX_CELLS ? cells : VP_MAX_CELLS) + 64);
+  return handle;
+}
+
 /* create(options, model [, starts [, earlier]]), where `starts` holds arrays by name. `earlier` is
  * true for the state of format 1, or the reader of a saved run to go on from. */
 static int simulation_create(lua_State *L) {
@@ -96,11 +106,7 @@ static int simulation_create(lua_State *L) {
     starts[i].values = sized_array(L, first + 2 * i + 1, starts[i].name, cells);
   }
 
-  vp_simulation **handle = (vp_simulation **)lua_newuserdatauv(L, sizeof(vp_simulation *), 0);
-  *handle = NULL;
-  luaL_setmetatable(L, handle_type);
-  /* Lua cannot see the solver's memory, about 1 kB a cell, so pay the collector for it now. */
-  lua_gc(L, LUA_GCSTEP, (int)(cells < VP_MAX_CELLS ? cells : VP_MAX_CELLS) + 64);
+  vp_simulation **handle = new_handle(L, cells);
   vp_error error;
   const vp_model *model = vpl_check_model(L, 2);
   vp_status status;
@@ -112,6 +118,43 @@ static int simulation_create(lua_State *L) {
   else
     status = vp_simulation_create(model, &options, handle, &error);
   check_creation(L, status, &error);
+  return 1;
+}
+
+/* again(options, handle) */
+static int simulation_again(lua_State *L) {
+  lua_settop(L, 2);
+  vp_simulation_options options = vpl_read_options(L);
+  vp_simulation **handle = new_handle(L, vp_settings_cells(&options));
+  vp_error error;
+  check_creation(L, vp_simulation_again(vpl_check_simulation(L, 2), &options, handle, &error),
+                 &error);
+  return 1;
+}
+
+/* Reads the options at an index, which change places with the first argument. */
+static vp_simulation_options settled_options(lua_State *L, int index) {
+  vp_simulation_options settings;
+  vp_error error;
+  lua_pushvalue(L, 1);
+  lua_copy(L, index, 1);
+  lua_replace(L, index);
+  const vp_simulation_options options = vpl_read_options(L);
+  vpl_check(L, vp_simulation_settle(&options, &settings, &error), &error);
+  return settings;
+}
+
+/* regrid(from, to, values, way [, along]): the first two are options. */
+static int simulation_regrid(lua_State *L) {
+  static const char *const WAYS[] = {"waves", "means", "points", "density", NULL};
+  lua_settop(L, 5);
+  const vp_regrid_way way = (vp_regrid_way)luaL_checkoption(L, 4, NULL, WAYS);
+  const int along = (int)luaL_optinteger(L, 5, 0) - 1;
+  const vp_simulation_options from = settled_options(L, 1), to = settled_options(L, 2);
+  const double *values = sized_array(L, 3, "the field", vp_settings_cells(&from));
+  vpl_array *result = vpl_new_array(L, to.cells[0], to.cells[1]);
+  if (!vp_regrid_values(&from, values, &to, result->values, way, along))
+    vpl_error(L, "out of memory");
   return 1;
 }
 
@@ -153,12 +196,17 @@ static int handle_advance(lua_State *L) {
   return 0;
 }
 
+/* restore(t, state [, check]) */
 static int handle_restore(lua_State *L) {
+  lua_settop(L, 4);
+  const vpl_array *check = lua_isnil(L, 4) ? NULL : vpl_check_array(L, 4, "the check");
   double t = luaL_checknumber(L, 2);
   size_t size = vp_simulation_state_size(vpl_check_simulation(L, 1));
   const double *y = sized_array(L, 3, "the checkpoint", size);
   vp_error error;
   vpl_check(L, vp_simulation_restore(vpl_check_simulation(L, 1), t, y, &error), &error);
+  vp_simulation_restore_check(vpl_check_simulation(L, 1), check ? check->count : 0,
+                              check ? check->values : NULL);
   return 0;
 }
 
@@ -274,6 +322,7 @@ static int handle_stats(lua_State *L) {
   set_integer(L, "newton_iterations", stats.newton_iterations);
   set_integer(L, "linear_iterations", stats.linear_iterations);
   set_number(L, "seconds", stats.seconds);
+  set_number(L, "check_seconds", stats.check_seconds);
   set_number(L, "step_size", stats.step_size);
   set_number(L, "least_strain", stats.least_strain);
   set_number(L, "greatest_strain", stats.greatest_strain);
@@ -319,6 +368,8 @@ int vpl_open_simulation(lua_State *L) {
       {"settle", simulation_settle},
       {"fields", simulation_fields},
       {"create", simulation_create},
+      {"again", simulation_again},
+      {"regrid", simulation_regrid},
       {"pattern", simulation_pattern},
       {NULL, NULL},
   };

@@ -51,6 +51,7 @@ vp_status vp_simulation_statistic(const vp_simulation *simulation, const char *n
                                 {"newton_iterations", (double)stats.newton_iterations},
                                 {"linear_iterations", (double)stats.linear_iterations},
                                 {"seconds", stats.seconds},
+                                {"check_seconds", stats.check_seconds},
                                 {"step_size", stats.step_size},
                                 {"least_strain", stats.least_strain},
                                 {"greatest_strain", stats.greatest_strain},

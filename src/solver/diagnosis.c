@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "scheme/equations.h"
+#include "solver/check.h"
 #include "solver/watch.h"
 #include "tissue/model.h"
 
@@ -103,7 +104,7 @@ void vp_simulation_check_start(vp_simulation *simulation) {
   }
 }
 
-static const char *unresolved_field(const vp_simulation *simulation) {
+const char *vp_rough_field(const vp_simulation *simulation) {
   for (int i = 0; i < simulation->system->fields; i++)
     if (roughness(simulation, i) > ROUGHEST)
       return simulation->system->tissue->fields[i].name;
@@ -136,15 +137,7 @@ static void check_sign(vp_simulation *simulation) {
 
 void vp_simulation_check_resolution(vp_simulation *simulation) {
   check_sign(simulation);
-  const char *field = simulation->found_unresolved ? NULL : unresolved_field(simulation);
-  if (!field || simulation->integrator.shown == 0)
-    return;
-  simulation->found_unresolved = true;
-  vp_notices_give(&simulation->notices,
-                  "at t = %.6g, %s is not resolved: it varies from one cell to the next, so the "
-                  "result may depend on the grid. Compare with a run on twice the cells, from a "
-                  "smooth start such as vp.noise{ modes = 8 }",
-                  simulation->integrator.shown, field);
+  vp_check_report(simulation);
 }
 
 /* ---- Why a run failed ---- */
@@ -347,11 +340,11 @@ static bool find_cause(inquest *in) {
                     "vp.noise{ modes = 8 } in place of plain noise",
                     simulation->initial_sharpness,
                     sqrt(vp_model_parameters(simulation->model)->beta));
-  if (unresolved_field(simulation))
+  if (vp_rough_field(simulation))
     return CONCLUDE(in,
                     "The field %s varies sharply from one cell to the next; use more cells, a "
                     "larger %s, or a smoother start",
-                    unresolved_field(simulation), is_paper ? "D" : "diffusion");
+                    vp_rough_field(simulation), is_paper ? "D" : "diffusion");
   if (simulation->system->axes == 0)
     return CONCLUDE(in, "A term probably has a pole or a jump nearby, with %s", ranges);
   return CONCLUDE(in,

@@ -3,7 +3,16 @@
 #define VP_SOLVER_PARTS_H
 
 #include "solver/integrator.h"
+#include "solver/regrid.h"
 #include "solver/simulation.h"
+
+typedef struct vp_check vp_check;
+
+/* What a run began with. At rest, y holds only the fields and u, as they were given. */
+typedef struct {
+  double t, *y;
+  bool at_rest;
+} vp_origin;
 
 struct vp_simulation {
   vp_model *model;
@@ -12,6 +21,8 @@ struct vp_simulation {
   vp_system *system;
   vp_integrator integrator;
   vp_notices notices;
+  vp_origin origin;
+  vp_check *check;   /* see check.h; NULL if it is off */
   vp_program *watch; /* see watch.h */
   bool has_limits;   /* some of what it finds can end the run */
   vp_extent strain;  /* over the run so far */
@@ -22,10 +33,16 @@ struct vp_simulation {
   vp_error failure;         /* once it is set, no other step is tried */
   double last_meaningful; /* the time at which a limit was met, or infinity */
   double milestone;       /* the time that had elapsed some hundred steps ago */
-  bool found_unresolved, found_negative, found_weak_grip, began_afresh;
+  bool found_negative, found_weak_grip, began_afresh;
   double seconds;
   vp_arena arena; /* holds the edges' texts */
 };
+
+/* The same problem with other options, from a state of `parent`, which must outlive it. It does not
+ * check its grid. `ways`, which may be NULL, gets how each array was moved. */
+vp_status vp_simulation_twin(const vp_simulation *parent, const vp_simulation_options *options,
+                             const vp_origin *from, vp_regrid_way *ways, vp_simulation **twin,
+                             vp_error *error);
 
 static inline const char *vp_field_name(vp_field field) {
   static const char *const NAMES[] = {"n", "rho", "ux", "uy"};

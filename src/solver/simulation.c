@@ -2,6 +2,7 @@
 #include "base/error.h"
 #include "base/machine.h"
 #include "scheme/quantities.h"
+#include "solver/check.h"
 #include "solver/diagnosis.h"
 #include "solver/watch.h"
 
@@ -69,6 +70,8 @@ vp_status vp_simulation_step(vp_simulation *simulation, vp_error *error) {
   if (!simulation)
     return vp_fail(error, VP_INVALID, "the simulation is NULL");
   vp_error *failure = &simulation->failure;
+  if (failure->status == VP_OK)
+    vp_check_follow(simulation);
   const double began = vp_machine_clock();
   const bool stepped = failure->status == VP_OK && take_step(simulation, failure) == VP_OK;
   simulation->seconds += vp_machine_clock() - began;
@@ -211,6 +214,7 @@ vp_stats vp_simulation_stats(const vp_simulation *simulation) {
                     .newton_iterations = integrator->newton.iterations,
                     .linear_iterations = integrator->newton.linear_iterations,
                     .seconds = simulation->seconds,
+                    .check_seconds = vp_check_seconds(simulation->check),
                     .step_size = integrator->last_step,
                     .least_strain = strain.low,
                     .greatest_strain = strain.high};

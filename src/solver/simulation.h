@@ -49,11 +49,26 @@ vp_status vp_simulation_residual(vp_simulation *simulation, const double *y, con
 vp_status vp_simulation_restore(vp_simulation *simulation, double t, const double *y,
                                 vp_error *error);
 
+/* As vp_simulation_restore, but the state is the beginning of a new run. */
+vp_status vp_simulation_begin_at(vp_simulation *simulation, double t, const double *y,
+                                 vp_error *error);
+
+/* The same run from its beginning, on another grid, to other tolerances or at another order.
+ * `simulation` is only read. The new one does not check its grid. */
+vp_status vp_simulation_again(const vp_simulation *simulation, const vp_simulation_options *options,
+                              vp_simulation **again, vp_error *error);
+
+/* What a checkpoint keeps of the run's check of its grid: this many numbers, or 0 if it is off.
+ * After vp_simulation_restore, give them back; if they do not fit, the check starts over. */
+size_t vp_simulation_check_size(const vp_simulation *simulation);
+void vp_simulation_save_check(const vp_simulation *simulation, double *saved);
+void vp_simulation_restore_check(vp_simulation *simulation, size_t size, const double *saved);
+
 /* Whether no field changes faster than `tolerance` at the time shown. A small departure from an
  * unstable uniform state is never steady. */
 bool vp_simulation_is_steady(const vp_simulation *simulation, double tolerance);
 
-/* Leaves a notice if the fields shown vary too fast for the grid, and one if a density is negative;
+/* Leaves a notice if the fields shown depend on the grid, and one if a density is negative;
  * each at most once. */
 void vp_simulation_check_resolution(vp_simulation *simulation);
 
@@ -70,6 +85,7 @@ vp_status vp_simulation_pattern(const vp_simulation *simulation, const char *fie
 typedef struct {
   long steps, failed_steps, residuals, jacobians, newton_iterations, linear_iterations;
   double seconds;                       /* spent starting and stepping */
+  double check_seconds;                 /* and, beyond that, on checking the grid */
   double step_size;                     /* of the last step */
   double least_strain, greatest_strain; /* normal strains, over the run so far */
 } vp_stats;

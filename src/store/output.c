@@ -198,22 +198,47 @@ static bool overwrite(hid_t dataset, const double *values) {
   return H5Dwrite(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) >= 0;
 }
 
+/* The dataset is made when it is first needed, since a run may be resumed with its check on. */
+static bool write_check(const vp_output *output, size_t size, const double *saved) {
+  const hid_t group = output->layout.checkpoint;
+  hsize_t shape[VP_HDF5_MAX_RANK];
+  if (size == 0)
+    return true;
+  const hid_t dataset = H5Lexists(group, "check", H5P_DEFAULT) > 0
+                            ? H5Dopen2(group, "check", H5P_DEFAULT)
+                            : vp_hdf5_create_list(group, "check", size, NULL);
+  const int rank = vp_hdf5_shape(dataset, shape);
+  const bool done = rank == 1 && shape[0] == size ? overwrite(dataset, saved) : rank >= 0;
+  vp_hdf5_close(dataset);
+  return done;
+}
+
 vp_status vp_output_checkpoint(vp_output *output, const vp_simulation *simulation,
                                vp_error *error) {
   VP_TRY(check_sizes(output, simulation, error));
   const vp_layout *layout = &output->layout;
   double t = vp_simulation_time(simulation);
-  double *state = malloc(layout->sizes.state_size * sizeof *state);
+  const size_t check_size = vp_simulation_check_size(simulation);
+  double *state = malloc((layout->sizes.state_size + check_size) * sizeof *state);
   if (!state)
     return vp_no_memory(error);
   vp_simulation_state(simulation, state, NULL);
+  double *check = state + layout->sizes.state_size, estimate, since;
+  if (check_size > 0)
+    vp_simulation_save_check(simulation, check);
+  const vp_verdict verdict = vp_simulation_resolved(simulation, &estimate, &since);
   const vp_stats stats = vp_simulation_stats(simulation);
   output->strains[0] = fmin(output->strains[0], stats.least_strain);
   output->strains[1] = fmax(output->strains[1], stats.greatest_strain);
   vp_hdf5_guard guard = enter();
-  bool done = overwrite(layout->checkpoint_time, &t) && overwrite(layout->state, state);
+  const hid_t file = vp_file_id(output->file);
+  bool done = overwrite(layout->checkpoint_time, &t) && overwrite(layout->state, state) &&
+              write_check(output, check_size, check) &&
+              vp_hdf5_set_integer(file, "resolved", verdict) &&
+              vp_hdf5_set_number(file, "grid_error", estimate) &&
+              vp_hdf5_set_number(file, "unresolved_since", since);
   for (int i = 0; done && output->has_strains && i < 2; i++)
-    done = vp_hdf5_set_number(vp_file_id(output->file), STRAIN_NAMES[i], output->strains[i]);
+    done = vp_hdf5_set_number(file, STRAIN_NAMES[i], output->strains[i]);
   free(state);
   return leave(output, guard, done, error);
 }

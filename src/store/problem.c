@@ -175,6 +175,11 @@ vp_status vp_problem_describe(vp_attributes *list, const vp_simulation *simulati
   VP_TRY(vp_problem_define(list, simulation, error));
   vp_attributes_add_text(list, "linear",
                          vp_linear_words[vp_simulation_settings(simulation)->linear]);
+  double estimate, since;
+  vp_attributes_add_integer(list, "resolved",
+                            vp_simulation_resolved(simulation, &estimate, &since));
+  vp_attributes_add_number(list, "grid_error", estimate);
+  vp_attributes_add_number(list, "unresolved_since", since);
   /* Only a state of that layout has mechanics but cannot tell its stress. */
   if (tissue->law && !vp_has_field(simulation, "stress"))
     vp_attributes_add_integer(list, "checkpoint_format", 1);

@@ -14,8 +14,8 @@ typedef struct {
   const vp_tissue *tissue;
   size_t cells;
   vp_attributes attributes;
-  double time, *state;
-  size_t state_size;
+  double time, *state, *check;
+  size_t state_size, check_size;
   double *first_frame; /* of each of the tissue's fields */
   size_t start_count;  /* the fields that the file has, on this many cells */
   vp_named_values starts[VP_MAX_FIELDS];
@@ -42,6 +42,17 @@ static void read_starts(checkpoint *c, hid_t file) {
   }
 }
 
+/* A run can do without this. */
+static void read_check(checkpoint *c, hid_t file) {
+  hsize_t shape[VP_HDF5_MAX_RANK];
+  hid_t dataset = H5Dopen2(file, "checkpoint/check", H5P_DEFAULT);
+  const size_t size = vp_hdf5_shape(dataset, shape) == 1 ? shape[0] : 0;
+  free(c->check);
+  c->check = size > 0 ? calloc(size, sizeof *c->check) : NULL;
+  c->check_size = c->check && vp_hdf5_read_rows(dataset, 0, size, size, c->check) ? size : 0;
+  vp_hdf5_close(dataset);
+}
+
 static bool read_checkpoint(hid_t file, void *context) {
   checkpoint *c = context;
   hsize_t shape[VP_HDF5_MAX_RANK];
@@ -58,6 +69,7 @@ static bool read_checkpoint(hid_t file, void *context) {
       !read_first(file, "checkpoint/state", c->state_size, c->state_size, c->state))
     return false;
   read_starts(c, file);
+  read_check(c, file);
   return true;
 }
 
@@ -96,7 +108,11 @@ static vp_status load(checkpoint *c, vp_file *file, const vp_model *model,
              ? vp_simulation_create_format_1(model, options, simulation, error)
              : vp_simulation_create(model, options, simulation, error));
   VP_TRY(check_likeness(c, vp_file_path(file), *simulation, wanted, error));
-  return vp_simulation_restore(*simulation, c->time, c->state, error);
+  if (wanted != VP_SAME_PROBLEM)
+    return vp_simulation_begin_at(*simulation, c->time, c->state, error);
+  VP_TRY(vp_simulation_restore(*simulation, c->time, c->state, error));
+  vp_simulation_restore_check(*simulation, c->check_size, c->check);
+  return VP_OK;
 }
 
 vp_status vp_simulation_load(vp_file *file, const vp_model *model,
@@ -111,6 +127,7 @@ vp_status vp_simulation_load(vp_file *file, const vp_model *model,
                                    : vp_no_memory(error);
   vp_attributes_free(&c.attributes);
   free(c.state);
+  free(c.check);
   free(c.first_frame);
   if (status != VP_OK) {
     vp_simulation_free(*simulation);

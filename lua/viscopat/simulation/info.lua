@@ -32,6 +32,10 @@ function info.of(attributes)
   if attributes.format_version == 1 then
     result.fields, result.derived = result.dim == 1 and "n rho u" or "n rho ux uy", ""
   end
+  result.resolved = ({ [0] = false, true })[attributes.resolved]
+  for _, key in ipairs{ "grid_error", "unresolved_since" } do
+    if result[key] ~= result[key] then result[key] = nil end
+  end
   result.fields, result.derived = words(result.fields), result.derived and words(result.derived)
   return summary.new(result)
 end

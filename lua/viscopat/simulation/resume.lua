@@ -73,6 +73,7 @@ end
 ---@field frame integer the one shown
 ---@field time number of the checkpoint
 ---@field state viscopat.Array
+---@field check viscopat.Array? what the check of the grid had come to
 ---@field stops number[] the time and the tolerance of each early end, in turn
 ---@field finished boolean the last run ended, at the checkpoint
 ---@field output table the option
@@ -87,11 +88,13 @@ local function read_replay(output, handle)
   local saved, size = open(output.file), handle:state_size()
   local reader = readers[saved]
   local stops = reader:shape("checkpoint/stops") or 0
+  local check_size = reader:shape("checkpoint/check")
   return setmetatable({
     saved = saved, times = saved:times(), frame = 1, output = output,
     finished = saved:info().status == "finished",
     time = reader:read("checkpoint/time", 0, 1, 1, 0)[1],
     state = reader:read("checkpoint/state", 0, size, size, 0),
+    check = check_size and reader:read("checkpoint/check", 0, check_size, check_size, 0),
     stops = reader:read("checkpoint/stops", 0, stops, 2 * stops, 0),
   }, Replay)
 end

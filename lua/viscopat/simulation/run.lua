@@ -107,7 +107,9 @@ end
 ---@param state SimulationState
 local function load_checkpoint(state)
   local replay = state.replay
-  if state.handle:time() < replay.time then state.handle:restore(replay.time, replay.state) end
+  if state.handle:time() < replay.time then
+    state.handle:restore(replay.time, replay.state, replay.check)
+  end
   state.now = replay.time
 end
 
@@ -136,6 +138,7 @@ local function replay_run(state, sim, t_end, options)
     -- Loading solves for u anew. Go on showing the frame, which has the very bits that the script
     -- saw the first time, and may have built a sweep on.
     load_checkpoint(state)
+    state.handle:check_resolution()
     return why
   end
   if t >= replay.time or schedule.same(t, replay.time) then
