@@ -9,12 +9,10 @@
 
 /* A run is in doubt once its estimated error is this part of a field's range. The notice's advice
  * aims at the second. */
-#define DOUBT (getenv("DB") ? atof(getenv("DB")) : 0.03)
-static const double AIM = 0.005;
+static const double DOUBT = 0.02, AIM = 0.005;
 
 /* The companion's rtol, and how many times that its error in time may come to. */
-#define LOOSE (getenv("LO") ? atof(getenv("LO")) : 1e-4)
-static const double TIME_ERROR = 10;
+static const double LOOSE = 1e-4, TIME_ERROR = 10;
 
 /* A field whose range has fallen to this part of its widest has faded, and counts as that wide. */
 static const double FADED = 1e-2;
