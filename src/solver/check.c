@@ -67,7 +67,6 @@ static vp_simulation_options companion_options(const vp_simulation *simulation) 
       *cells -= *cells / (options.order > 2 ? 3 : 2);
   options.rtol = fmax(options.rtol, LOOSE);
   options.atol *= options.rtol / simulation->settings.rtol;
-  options.linear = options.linear == VP_LINEAR_KLU ? VP_LINEAR_KLU : VP_LINEAR_AUTO;
   options.allow_singular = 1;
   return options;
 }

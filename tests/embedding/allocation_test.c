@@ -163,11 +163,13 @@ static void in_1d(void) {
 }
 
 static void in_2d_with_klu(void) {
-  fail_each((job){.options = {.cells = {5, 4}, .scheme = VP_UPWIND}});
+  fail_each((job){.options = {.cells = {5, 4}, .scheme = VP_UPWIND, .unchecked = 1}});
 }
 
 static void in_2d_with_krylov(void) {
-  fail_each((job){.options = {.cells = {8, 7}, .boundary = {VP_WALL}, .linear = VP_LINEAR_KRYLOV}});
+  fail_each((job){
+      .options = {
+          .cells = {8, 7}, .boundary = {VP_WALL}, .linear = VP_LINEAR_KRYLOV, .unchecked = 1}});
 }
 
 static vp_status make_a_tissue(vp_error *error) {
@@ -219,6 +221,7 @@ static long allocations_in_steps(const vp_model *model, vp_simulation_options op
     n[i] = 1 + 0.01 * sin((double)(i * i % 1009));
   options.size = sizeof options;
   options.initial[VP_FIELD_N] = n;
+  options.unchecked = 1;
   vp_simulation *simulation;
   if (!EXPECT(vp_simulation_create(model, &options, &simulation, NULL) == VP_OK))
     return -1;

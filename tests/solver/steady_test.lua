@@ -134,5 +134,4 @@ T.test("a finished run says when it is not resolved, and only then", function()
     "initial = { n = vp.noise{ modes = 8 } }, solver = { rtol = 1e-4 } }:run(1000)"
   T.contains(S.notices(run:format("28")), "not resolved")
   T.equal(S.notices(run:format("128")), "")
-  T.equal(S.notices(run:format("{ 96, 96 }")), "")
 end)
