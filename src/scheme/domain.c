@@ -3,6 +3,7 @@
 #include "scheme/equations.h"
 #include "term/parse.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static int power(vp_graph *g, int base, int exponent) {
@@ -61,6 +62,7 @@ int vp_edge_slope(vp_system *system, vp_side side, int on_edge, int beside) {
 typedef struct {
   vp_system *system;
   vp_place place;
+  int time;
 } site;
 
 static int bind(void *context, int kind, int index) {
@@ -82,7 +84,7 @@ static int bind(void *context, int kind, int index) {
   case VP_IN_Y:
     return vp_coordinate(f, kind == VP_IN_Y, at->place);
   case VP_IN_T:
-    return vp_knob(f, VP_KNOB_TIME);
+    return at->time;
   case VP_IN_DILATION:
     return vp_move(f, m->dilation, at->place);
   case VP_IN_DILATION_RATE:
@@ -95,25 +97,69 @@ static int bind(void *context, int kind, int index) {
   }
 }
 
+int vp_write_input(vp_system *system, int kind, int index) {
+  return bind(&(site){system, VP_CENTRES, vp_knob(&system->formulas, VP_KNOB_TIME)}, kind, index);
+}
+
+/* Whether a term reads t, and whether it compares something that does. */
+enum { READS_TIME = 1, JUMPS = 2 };
+
+static int timing_of(vp_system *system, const vp_graph *from, int term) {
+  unsigned char *timing = calloc((size_t)term + 1, 1);
+  system->formulas.graph.failed |= !timing;
+  for (int i = 0; timing && i <= term; i++) {
+    const vp_node *n = &from->nodes[i];
+    timing[i] = n->op == VP_OP_INPUT ? n->a == VP_IN_T : timing[n->a] | timing[n->b];
+    timing[i] |= n->op == VP_OP_AT_LEAST && timing[i] ? JUMPS : 0;
+  }
+  const int result = timing ? timing[term] : 0;
+  free(timing);
+  return result;
+}
+
+static int same_input(void *graph, int kind, int index) {
+  return vp_graph_input(graph, kind, index);
+}
+
+/* A `demand` is an edge's load or displacement. */
+static int write_timed(vp_system *system, const vp_graph *from, int term, vp_place place,
+                       bool is_demand) {
+  vp_formulas *f = &system->formulas;
+  vp_graph *g = &f->graph, *timed = &system->timed;
+  site at = {system, place & VP_CORNERS, vp_knob(f, VP_KNOB_TIME)};
+  const int now = vp_graph_import(g, from, term, bind, &at), timing = timing_of(system, from, term);
+  if (timing) {
+    system->is_timed = true;
+    (void)vp_graph_apply(timed, VP_OP_LINEAR, vp_graph_import(timed, from, term, same_input, timed), 0);
+    g->failed |= timed->failed;
+  }
+  if (!(timing & JUMPS) && !is_demand)
+    return now;
+  const int then = vp_knob(f, VP_KNOB_BEFORE);
+  at.time = vp_graph_apply(g, VP_OP_MAX, then, VP_ZERO);
+  const int had = is_demand ? vp_graph_apply(g, VP_OP_AT_LEAST, then, VP_ZERO) : VP_ONE;
+  const int before = vp_graph_apply(g, VP_OP_GATE, had, vp_graph_import(g, from, term, bind, &at));
+  return before == now ? now : vp_where(system, vp_knob(f, VP_KNOB_ONSET), now, before);
+}
+
 int vp_write_term(vp_system *system, int term, vp_place place) {
-  return vp_graph_import(&system->formulas.graph, system->tissue->graph, term, bind,
-                         &(site){system, place & VP_CORNERS});
+  return write_timed(system, system->tissue->graph, term, place, false);
 }
 
 /* ---- Edges ---- */
 
-static int edge_name(void *context, const char *name) {
+static int edge_name(void *graph, const char *name) {
   const int kind = !strcmp(name, "t") ? VP_IN_T : !strcmp(name, "x") ? VP_IN_X : VP_IN_Y;
-  return kind == VP_IN_Y && strcmp(name, "y") != 0 ? -1 : bind(context, kind, 0);
+  return kind == VP_IN_Y && strcmp(name, "y") != 0 ? -1 : vp_graph_input(graph, kind, 0);
 }
 
 static int edge_term(vp_system *system, vp_side side, const char *what, const char *text) {
   static const char *const SIDES[] = {"left", "right", "bottom", "top"};
   int node = VP_ZERO;
   vp_error error;
-  site at = {system, vp_faces(vp_side_axis(side))};
-  if (!text || vp_term_parse(&system->formulas.graph, text, edge_name, &at, &node, &error) == VP_OK)
-    return node;
+  if (!text || vp_term_parse(&system->timed, text, edge_name, &system->timed, &node, &error) == VP_OK)
+    return write_timed(system, &system->timed, node, vp_faces(vp_side_axis(side)),
+                       strcmp(what, "value") != 0);
   if (error.status == VP_NO_MEMORY)
     system->formulas.graph.failed = true;
   else
@@ -136,10 +182,8 @@ static void write_edge(vp_system *system, vp_side side) {
     return;
   edge->mask = side % 2 ? vp_graph_apply(g, VP_OP_AT_LEAST, x, vp_graph_number(g, far))
                         : vp_graph_apply(g, VP_OP_AT_LEAST, vp_graph_number(g, near), x);
-  const int onset = vp_knob(f, VP_KNOB_ONSET);
-  edge->load = vp_mul(g, onset, edge_term(system, side, "load", given->load));
-  edge->displacement =
-      vp_mul(g, onset, edge_term(system, side, "displacement", given->displacement));
+  edge->load = edge_term(system, side, "load", given->load);
+  edge->displacement = edge_term(system, side, "displacement", given->displacement);
   if (!system->tissue->law && (given->load || given->displacement))
     vp_refuse(system, "an edge has a load or a displacement, but the tissue has no law");
   for (size_t i = 0; i < given->value_count; i++) {

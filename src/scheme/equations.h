@@ -13,6 +13,9 @@ void vp_write_domain(vp_system *system);
 /* One of the tissue's terms at a place. */
 int vp_write_term(vp_system *system, int term, vp_place place);
 
+/* What a term reads as one of its inputs, on the centres. */
+int vp_write_input(vp_system *system, int kind, int index);
+
 /* The divergence of a vector on faces, at the full order or the second. */
 int vp_divergence(vp_system *system, const int vector[2], bool near);
 

@@ -38,7 +38,7 @@ static vp_status write_equations(vp_system *system, vp_error *error) {
   vp_formulas *f = &system->formulas;
   const bool moves = system->problem.purpose == VP_MOTION;
   vp_formulas_init(f, &system->grid, system->problem.order);
-  if (f->graph.failed)
+  if (!vp_graph_init(&system->timed) || f->graph.failed)
     return vp_no_memory(error);
   f->knob_count = VP_OWN_KNOBS;
   f->knobs[VP_KNOB_ONSET] = 1;
@@ -91,6 +91,7 @@ void vp_system_free(vp_system *system) {
   if (!system)
     return;
   vp_program_free(system->residual);
+  vp_graph_free(&system->timed);
   vp_formulas_free(&system->formulas);
   free(system);
 }

@@ -95,8 +95,9 @@ typedef struct {
   int values[VP_MAX_FIELDS]; /* -1 where none is held */
 } vp_edge_parts;
 
-/* The first knobs. ONSET rises from 0 to 1 as the edges' loads and displacements are put on. */
-enum { VP_KNOB_TIME, VP_KNOB_CJ, VP_KNOB_ONSET, VP_OWN_KNOBS };
+/* The first knobs. As ONSET rises from 0 to 1, a term that can jump goes from its value at the time
+ * BEFORE to that at TIME. Before time 0, the edges have no load and no displacement. */
+enum { VP_KNOB_TIME, VP_KNOB_CJ, VP_KNOB_ONSET, VP_KNOB_BEFORE, VP_OWN_KNOBS };
 
 typedef struct {
   vp_problem problem;
@@ -116,6 +117,9 @@ typedef struct {
   vp_mechanics mechanics;
   vp_chain chain; /* if the law is constant */
   bool is_network;
+  /* The terms that read t, in the tissue's inputs. Each is the operand of a VP_OP_LINEAR. */
+  vp_graph timed;
+  bool is_timed;
   vp_program *residual;
   vp_error refusal; /* met while the formulas were written */
 } vp_system;

@@ -29,12 +29,13 @@ bool vp_simulation_is_steady(const vp_simulation *simulation, double tolerance) 
   const vp_integrator *integrator = &simulation->integrator;
   const double *rates = vp_values(integrator->yp);
   const double rate = vp_largest(system, rates, 0, system->visible.fields);
-  if (!(rate <= tolerance) || vp_integrator_is_seed(integrator))
+  if (!(rate <= tolerance) || vp_integrator_is_seed(integrator) ||
+      !vp_integrator_is_undriven(integrator, tolerance))
     return false;
   if (integrator->last_step == 0)
-    return integrator->ramp == 0 && vp_largest(system, rates, 0, system->whole.fields) == 0;
+    return vp_largest(system, rates, 0, system->whole.fields) == 0;
   /* The first steps are too short to show which way the rate is going. */
-  if (integrator->steps < 4)
+  if (integrator->steps < integrator->steps_at_origin + 4)
     return false;
   return rate <=
          vp_largest(system, vp_integrator_earlier_rates(integrator), 0, system->visible.fields);

@@ -24,12 +24,19 @@ static const double SEED_STEP = 0.5;
  * here than the steps that a smaller bound saves. */
 static const double LEAST_GROWTH = 1.5;
 
-/* A load or a displacement that is there from the start comes to bear within an instant, along a
- * smooth ramp that IDA follows like any other motion. */
+/* A jump is far shorter than this part of the time between two switches, and takes no more steps. */
+static const double JUMP_SHARE = 1e-6;
+enum { MOST_JUMP_STEPS = 20000 };
+
+/* IDA's clock starts again where a pulse needs steps below this part of its time. */
+static const double FINEST_STEP = 1e-7;
+
 static void set_clock(const vp_integrator *integrator, double elapsed) {
   double *knobs = integrator->newton.system->formulas.knobs;
-  const double x = elapsed < integrator->ramp ? fmax(elapsed, 0) / integrator->ramp : 1;
-  knobs[VP_KNOB_TIME] = integrator->origin + elapsed;
+  const vp_clock *clock = &integrator->clock;
+  const bool jumps = integrator->ramp > 0;
+  const double x = jumps ? fmin(elapsed / integrator->ramp, 1) : !integrator->is_sudden;
+  knobs[VP_KNOB_TIME] = fmin(integrator->origin + (jumps ? 0 : elapsed), clock->last);
   knobs[VP_KNOB_ONSET] = x * x * x * (10 + x * (6 * x - 15));
 }
 
@@ -118,10 +125,11 @@ vp_status vp_integrator_init(vp_integrator *integrator, vp_system *system,
                                 .growth = advice->growth,
                                 .speed = advice->speed};
   VP_TRY(vp_newton_init(&integrator->newton, system, settings->linear, notices, error));
-  return open_ida(integrator, system) ? VP_OK : vp_no_memory(error);
+  return vp_clock_init(&integrator->clock, system) && open_ida(integrator, system) ? VP_OK : vp_no_memory(error);
 }
 
 void vp_integrator_free(vp_integrator *integrator) {
+  vp_clock_free(&integrator->clock);
   IDAFree(&integrator->ida);
   if (integrator->context)
     vp_sundials_close(&integrator->context);
@@ -133,7 +141,15 @@ static bool is_small(const vp_magnitudes *sizes) {
   return sizes->departure < SEED_SIZE;
 }
 
-vp_outcome vp_integrator_start(vp_integrator *integrator, double t, bool at_rest) {
+static void wind(vp_integrator *integrator, double first_step) {
+  integrator->elapsed = integrator->last_step = 0;
+  integrator->first_step = first_step;
+  integrator->steps_at_origin = integrator->steps;
+  IDAReInit(integrator->ida, 0, integrator->y, integrator->yp);
+}
+
+/* Starts IDA's clock again at t, from y. */
+static vp_outcome begin(vp_integrator *integrator, double t, bool at_rest) {
   vp_start start = {.tolerance = &integrator->tolerance,
                     .at_rest = at_rest,
                     .y = vp_values(integrator->y),
@@ -141,20 +157,28 @@ vp_outcome vp_integrator_start(vp_integrator *integrator, double t, bool at_rest
                     .weights = vp_values(integrator->scratch)};
   N_VConst(0, integrator->scratch);
   integrator->origin = integrator->shown = t;
-  integrator->elapsed = integrator->last_step = 0;
-  integrator->ramp = 0;
+  integrator->is_sudden = integrator->is_due = false;
   set_clock(integrator, 0);
   vp_tolerance_adopt(&integrator->tolerance, start.y);
   vp_outcome outcome = vp_start_find(&integrator->newton, &start);
-  integrator->ramp = start.ramp;
+  integrator->instant = start.instant;
+  integrator->is_sudden = start.is_sudden;
   vp_measure(&integrator->tolerance, start.y, &integrator->sizes);
-  integrator->may_hide_seed = at_rest && !is_small(&integrator->sizes);
   integrator->slowest = INFINITY;
-  if (outcome != VP_SOLVED)
-    return outcome;
-  IDAReInit(integrator->ida, 0, integrator->y, integrator->yp);
-  IDASetInitStep(integrator->ida, start.first_step);
-  return VP_SOLVED;
+  wind(integrator, start.first_step);
+  return outcome;
+}
+
+vp_outcome vp_integrator_start(vp_integrator *integrator, double t, bool at_rest) {
+  integrator->newton.system->formulas.knobs[VP_KNOB_BEFORE] = t > 0 ? t : -1;
+  vp_clock_set(&integrator->clock, t);
+  const vp_outcome outcome = begin(integrator, t, at_rest);
+  integrator->may_hide_seed = at_rest && !is_small(&integrator->sizes);
+  return outcome;
+}
+
+bool vp_integrator_is_undriven(const vp_integrator *integrator, double tolerance) {
+  return !integrator->is_sudden && vp_clock_is_still(&integrator->clock, integrator->shown, tolerance);
 }
 
 bool vp_integrator_is_seed(const vp_integrator *integrator) {
@@ -177,30 +201,125 @@ static void watch_for_take_off(vp_integrator *integrator) {
   }
 }
 
-bool vp_integrator_step(vp_integrator *integrator) {
+static double planned_step(const vp_integrator *integrator) {
+  double h = integrator->first_step;
+  if (integrator->elapsed > 0)
+    IDAGetCurrentStep(integrator->ida, &h);
+  return h;
+}
+
+/* One step, of no more than `limit`. IDA's own bound on steps acts one step late, but a time to
+ * stop at acts at once. Having stopped there, IDA may return once more without a step. */
+static bool advance(vp_integrator *integrator, double limit) {
   void *ida = integrator->ida;
-  const bool is_seed = vp_integrator_is_seed(integrator);
-  IDASetMaxStep(ida, is_seed ? SEED_STEP / fmax(integrator->growth, integrator->speed) : 0);
+  const double never = DBL_MAX / 4;
+  const bool binds = limit <= planned_step(integrator);
+  IDASetInitStep(ida, integrator->first_step);
   integrator->trouble = VP_SOLVED;
   integrator->attempts = 0;
   double t;
-  const bool stepped =
-      IDASolve(ida, DBL_MAX / 4, &t, integrator->y, integrator->yp, IDA_ONE_STEP) == IDA_SUCCESS;
-  integrator->failed_steps += integrator->attempts - stepped;
+  bool stepped = true;
+  for (int i = 0; i < 3 && stepped && integrator->attempts == 0; i++) {
+    IDASetStopTime(ida, binds ? integrator->elapsed + limit : never);
+    stepped = IDASolve(ida, never, &t, integrator->y, integrator->yp, IDA_ONE_STEP) >= 0;
+  }
+  integrator->failed_steps += integrator->attempts - (stepped && integrator->attempts > 0);
   if (stepped) {
     integrator->steps++;
     integrator->elapsed = t;
     IDAGetLastStep(ida, &integrator->last_step);
-    if (is_seed && integrator->may_hide_seed)
-      watch_for_take_off(integrator);
   }
+  return stepped;
+}
+
+/* Where a load or a term of the mechanics jumps, so may u, and the fields must go with it. So IDA
+ * follows the jump along a smooth ramp like any other motion. The ramp is too short for anything
+ * else to happen, and the simulation's time stands still meanwhile. */
+static bool jump(vp_integrator *integrator, double t, double since) {
+  vp_clock *clock = &integrator->clock;
+  double ramp = integrator->instant;
+  (void)vp_clock_search(clock, t, ramp / JUMP_SHARE);
+  if (!vp_clock_is_due(clock, t))
+    ramp = fmin(ramp, JUMP_SHARE * (clock->stop - t));
+  integrator->ramp = ramp = fmin(ramp, JUMP_SHARE * since);
+  integrator->origin = t;
+  wind(integrator, 1e-3 * ramp);
+  IDASetMaxStep(integrator->ida, 0);
+  bool stepped = true;
+  for (int i = 0; stepped && integrator->elapsed < (1 - 1e-9) * ramp; i++)
+    stepped = i < MOST_JUMP_STEPS && advance(integrator, ramp - integrator->elapsed);
+  integrator->ramp = integrator->elapsed = integrator->last_step = 0;
+  integrator->is_sudden = false;
+  return stepped;
+}
+
+/* Whether a jump changes the matrix's equations, at the present state. */
+static bool moves_matrix(vp_integrator *integrator) {
+  vp_newton *newton = &integrator->newton;
+  vp_system *system = newton->system;
+  const vp_state state = {vp_values(integrator->y), vp_values(integrator->yp), NULL};
+  double *change = vp_values(integrator->scratch);
+  for (int onset = 0; onset < 2; onset++) {
+    system->formulas.knobs[VP_KNOB_ONSET] = onset;
+    vp_system_residual(system, state, onset ? newton->residual : change, newton->moments);
+  }
+  vp_vector_sum(&system->whole, 1, newton->residual, -1, change, change);
+  return vp_largest(system, change, system->fields, system->whole.fields - system->fields) > 0;
+}
+
+static bool begins_again(vp_integrator *integrator, double t) {
+  integrator->newton.system->formulas.knobs[VP_KNOB_BEFORE] = t;
+  integrator->trouble = begin(integrator, t, false);
+  return integrator->trouble == VP_SOLVED;
+}
+
+static bool pass_switch(vp_integrator *integrator) {
+  vp_system *system = integrator->newton.system;
+  vp_clock *clock = &integrator->clock;
+  const double t = clock->stop;
+  const double since = vp_clock_is_due(clock, clock->first) ? INFINITY : t - clock->first;
+  system->formulas.knobs[VP_KNOB_BEFORE] = clock->last;
+  system->formulas.knobs[VP_KNOB_TIME] = t;
+  vp_clock_pass(clock);
+  integrator->is_due = false;
+  return (!moves_matrix(integrator) || jump(integrator, t, since)) && begins_again(integrator, t);
+}
+
+static bool step_on(vp_integrator *integrator) {
+  vp_clock *clock = &integrator->clock;
+  const double t = vp_integrator_reached(integrator);
+  const double limit =
+      vp_clock_limit(clock, vp_integrator_state(integrator), t, 2 * planned_step(integrator));
+  if (vp_clock_is_due(clock, t))
+    return true;
+  if (limit < FINEST_STEP * integrator->elapsed && limit < planned_step(integrator) &&
+      !begins_again(integrator, t))
+    return false;
+  const bool is_seed = vp_integrator_is_seed(integrator);
+  IDASetMaxStep(integrator->ida,
+                is_seed ? SEED_STEP / fmax(integrator->growth, integrator->speed) : 0);
+  if (!advance(integrator, limit))
+    return false;
+  if (is_seed && integrator->may_hide_seed)
+    watch_for_take_off(integrator);
+  return true;
+}
+
+bool vp_integrator_step(vp_integrator *integrator) {
+  if (integrator->clock.lookout)
+    vp_integrator_show(integrator, vp_integrator_reached(integrator));
+  const bool stepped = (!integrator->is_sudden || (jump(integrator, 0, INFINITY) && begins_again(integrator, 0))) &&
+                       (!integrator->is_due || pass_switch(integrator)) && step_on(integrator);
+  integrator->is_due = vp_clock_is_due(&integrator->clock, vp_integrator_reached(integrator));
   integrator->shown = vp_integrator_reached(integrator);
   return stepped;
 }
 
 void vp_integrator_show(vp_integrator *integrator, double t) {
-  if (t == integrator->shown)
+  if (t == integrator->shown || integrator->last_step == 0) {
+    integrator->shown = t;
     return;
+  }
   const double end = integrator->elapsed;
   const double own = fmax(fmin(t - integrator->origin, end), end - integrator->last_step);
   IDAGetDky(integrator->ida, own, 0, integrator->y);

@@ -2,6 +2,7 @@
 #ifndef VP_SOLVER_INTEGRATOR_H
 #define VP_SOLVER_INTEGRATOR_H
 
+#include "solver/clock.h"
 #include "solver/newton.h"
 #include "solver/nvector.h"
 #include "solver/tolerance.h"
@@ -13,7 +14,11 @@ typedef struct {
   double growth, speed; /* of the uniform state's unstable modes, as in vp_advice */
   /* IDA's clock starts again at each `origin`, so that its first steps can be short. */
   double origin, elapsed, last_step;
-  double ramp;  /* how long after `origin` the edges take to come to bear; 0 if they do at once */
+  vp_clock clock;
+  double first_step, instant; /* as in vp_start, as is the next */
+  bool is_sudden;
+  bool is_due;  /* the clock's stop has been reached */
+  double ramp;  /* while a jump is under way, how long that takes; and else 0 */
   double shown; /* the time of y and y′ */
   N_Vector y, yp, scratch;
   vp_magnitudes sizes; /* at the beginning of the last step */
@@ -21,7 +26,7 @@ typedef struct {
   double slowest;      /* the least that the largest rate of change has been meanwhile */
   vp_outcome trouble;  /* the latest of the last step's failed iterations, if any */
   int attempts;        /* at the last step */
-  long steps, failed_steps;
+  long steps, failed_steps, steps_at_origin;
   void *ida;
   SUNContext context;
   struct _generic_SUNNonlinearSolver solver;
@@ -42,7 +47,7 @@ vp_outcome vp_integrator_start(vp_integrator *integrator, double t, bool at_rest
 bool vp_integrator_step(vp_integrator *integrator);
 
 static inline double vp_integrator_reached(const vp_integrator *integrator) {
-  return integrator->origin + integrator->elapsed;
+  return integrator->is_due ? integrator->clock.stop : integrator->origin + integrator->elapsed;
 }
 
 /* Shows a time within the last step. */
@@ -56,5 +61,8 @@ const double *vp_integrator_earlier_rates(const vp_integrator *integrator);
 
 /* Whether the state may yet be a small seed of the uniform state's instability. */
 bool vp_integrator_is_seed(const vp_integrator *integrator);
+
+/* Whether no pulse, switch or load is still to come after the time shown; see vp_clock_is_still. */
+bool vp_integrator_is_undriven(const vp_integrator *integrator, double tolerance);
 
 #endif

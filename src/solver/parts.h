@@ -32,7 +32,7 @@ struct vp_simulation {
                                ρ */
   vp_error failure;         /* once it is set, no other step is tried */
   double last_meaningful; /* the time at which a limit was met, or infinity */
-  double milestone;       /* the time that had elapsed some hundred steps ago */
+  double milestone;       /* the time reached some hundred steps ago */
   bool found_negative, found_weak_grip, began_afresh;
   double seconds;
   vp_arena arena; /* holds the edges' texts */

@@ -25,10 +25,10 @@ static bool has_stalled(vp_simulation *simulation) {
   const vp_integrator *integrator = &simulation->integrator;
   if (integrator->last_step < 1e-14 * integrator->elapsed)
     return true;
-  if (integrator->steps % STALL_STEPS != 0)
+  if ((integrator->steps - integrator->steps_at_origin) % STALL_STEPS != STALL_STEPS - 1)
     return false;
-  const double progress = integrator->elapsed - simulation->milestone;
-  simulation->milestone = integrator->elapsed;
+  const double progress = vp_integrator_reached(integrator) - simulation->milestone;
+  simulation->milestone = vp_integrator_reached(integrator);
   return progress < STALL_PROGRESS * integrator->elapsed;
 }
 

@@ -253,8 +253,17 @@ static double instant(vp_system *system, const vp_start *start, double rate) {
   return h;
 }
 
-/* Whether the edges bear on a matrix that has not felt them yet. */
-static bool is_sudden(vp_system *system, const vp_start *start) {
+static double misfit_at(vp_newton *newton, const vp_start *start, double onset) {
+  vp_system *system = newton->system;
+  system->formulas.knobs[VP_KNOB_ONSET] = onset;
+  return pose(newton, start, (mixture){.misfit = 1})
+             ? vp_largest(system, newton->residual, system->fields, system->axes)
+             : NAN;
+}
+
+/* Whether the edges bear on a matrix that has not felt them yet. A given u is taken to have. */
+static bool is_sudden(vp_newton *newton, const vp_start *start) {
+  vp_system *system = newton->system;
   vp_formulas *f = &system->formulas;
   int sum = VP_ZERO;
   for (int side = 0; side < 4; side++) {
@@ -263,9 +272,14 @@ static bool is_sudden(vp_system *system, const vp_start *start) {
         vp_mul(&f->graph, edge->mask, vp_add(&f->graph, edge->load, edge->displacement));
     sum = vp_add(&f->graph, sum, size_of(f, demand, vp_faces(vp_side_axis(side))));
   }
-  return sum != VP_ZERO && f->knobs[VP_KNOB_TIME] == 0 &&
-         vp_largest(system, start->y, system->fields, system->axes) == 0 &&
-         vp_system_number(system, state_of(start), sum) > 0;
+  if (sum == VP_ZERO || f->knobs[VP_KNOB_BEFORE] >= 0 ||
+      !(vp_system_number(system, state_of(start), sum) > 0))
+    return false;
+  if (start->at_rest)
+    return system->mechanics.is_elastic ||
+           vp_largest(system, start->y, system->fields, system->axes) == 0;
+  const double without = misfit_at(newton, start, 0);
+  return without <= misfit_at(newton, start, 1);
 }
 
 static bool has_moved_edge(const vp_system *system) {
@@ -301,10 +315,9 @@ vp_outcome vp_start_find(vp_newton *newton, vp_start *start) {
   vp_system *system = newton->system;
   vp_vector_fill(&system->whole, 0, start->yp);
   const double rate = fastest_rate(system, start);
-  if (is_sudden(system, start)) {
-    start->ramp = INSTANT / rate;
-    system->formulas.knobs[VP_KNOB_ONSET] = 0;
-  }
+  start->instant = INSTANT / rate;
+  start->is_sudden = is_sudden(newton, start);
+  system->formulas.knobs[VP_KNOB_ONSET] = !start->is_sudden;
   const bool was_direct = newton->direct;
   vp_outcome outcome = system->axes > 0 ? start_matrix(newton, start, rate) : VP_SOLVED;
   /* If KLU had to take over, nothing of the Krylov iteration's is kept. */
@@ -323,7 +336,6 @@ vp_outcome vp_start_find(vp_newton *newton, vp_start *start) {
   /* The first step has an error of about h² rate |y′|. */
   weigh(start);
   const double speed = vp_vector_norm(&system->visible, start->yp, start->weights);
-  start->first_step =
-      fmin(sqrt(0.1 / (rate * speed)), start->ramp > 0 ? 1e-3 * start->ramp : 0.1 / rate);
+  start->first_step = fmin(sqrt(0.1 / (rate * speed)), 0.1 / rate);
   return isfinite(speed) ? VP_SOLVED : VP_NOT_FINITE;
 }

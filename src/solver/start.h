@@ -11,7 +11,9 @@ typedef struct {
   bool at_rest; /* y holds the fields and u alone; otherwise the material's inner state too */
   double *y, *yp;
   double *weights;         /* scratch */
-  double first_step, ramp; /* results; the second as in vp_integrator */
+  /* Results. The last says that the state is the one before the edges come to bear, at time 0. */
+  double first_step, instant;
+  bool is_sudden;
 } vp_start;
 
 /* Completes y, and finds the y′ for which F(t, y, y′) = 0, at the time that the system's knob
