@@ -130,7 +130,8 @@ static int write_timed(vp_system *system, const vp_graph *from, int term, vp_pla
   const int now = vp_graph_import(g, from, term, bind, &at), timing = timing_of(system, from, term);
   if (timing) {
     system->is_timed = true;
-    (void)vp_graph_apply(timed, VP_OP_LINEAR, vp_graph_import(timed, from, term, same_input, timed), 0);
+    (void)vp_graph_apply(timed, VP_OP_LINEAR, vp_graph_import(timed, from, term, same_input, timed),
+                         0);
     g->failed |= timed->failed;
   }
   if (!(timing & JUMPS) && !is_demand)
@@ -157,7 +158,8 @@ static int edge_term(vp_system *system, vp_side side, const char *what, const ch
   static const char *const SIDES[] = {"left", "right", "bottom", "top"};
   int node = VP_ZERO;
   vp_error error;
-  if (!text || vp_term_parse(&system->timed, text, edge_name, &system->timed, &node, &error) == VP_OK)
+  if (!text ||
+      vp_term_parse(&system->timed, text, edge_name, &system->timed, &node, &error) == VP_OK)
     return write_timed(system, &system->timed, node, vp_faces(vp_side_axis(side)),
                        strcmp(what, "value") != 0);
   if (error.status == VP_NO_MEMORY)

@@ -76,8 +76,19 @@ static int stiffness_of(const builder *b, const vp_law *law, int rate) {
   return in_series ? vp_div(b->g, VP_ONE, sum) : sum;
 }
 
+static bool is_fluid(const vp_law *law) {
+  return has_dashpots(law, VP_LAW_PARALLEL);
+}
+
+static int relaxed(const builder *b, const vp_law *law) {
+  return is_fluid(law) ? VP_ZERO : stiffness_of(b, law, VP_ZERO);
+}
+
+/* At the start, a part has relaxed under the strain `at_rest`. On top of that its springs bear
+ * `extra`, which is zero for a part that is rigid. */
 typedef struct {
-  int strain, rate, trial;
+  int strain, rate;
+  int at_rest, extra;
 } motion;
 
 static int stress_of(const builder *b, const vp_law *law, motion whole);
@@ -99,7 +110,7 @@ static void flatten(const builder *b, const vp_law *law, series *list) {
 
 /* Springs first, so that the stress is read from one, and what flows most freely last. */
 static int rank_of(const vp_law *law) {
-  return 2 * vp_network_is_rigid(law) + has_dashpots(law, VP_LAW_PARALLEL);
+  return 4 * is_fluid(law) + 2 * vp_network_is_rigid(law) + vp_network_flows(law);
 }
 
 static void sort(series *list) {
@@ -117,27 +128,36 @@ static int series_stress(const builder *b, const vp_law *law, motion rest) {
   series list = {.count = 0};
   flatten(b, law, &list);
   sort(&list);
-  const int borne =
-      rest.trial == VP_ZERO ? VP_ZERO : vp_mul(g, stiffness_of(b, law, -1), rest.trial);
+  const int settled = vp_mul(g, relaxed(b, law), rest.at_rest), extra = rest.extra;
   int positions[VP_MAX_INNER + 1], stresses[VP_MAX_INNER + 1] = {VP_ZERO};
   for (int i = 0; i < list.count; i++) {
     const vp_law *part = list.parts[i];
+    const bool is_rigid = vp_network_is_rigid(part);
     motion own = rest;
-    own.trial = vp_network_is_rigid(part) ? VP_ZERO : vp_div(g, borne, stiffness_of(b, part, -1));
     if (i + 1 < list.count) {
-      const bool moves = system->problem.purpose == VP_MOTION;
       positions[i] = vp_add_unknown(system, b->channel->place);
-      system->unknowns[positions[i]].at_rest = own.trial;
-      own.strain = moves ? vp_array(system, VP_Y, positions[i]) : own.trial;
-      own.rate = moves ? vp_array(system, VP_RATE, positions[i]) : VP_ZERO;
+      own.strain = vp_array(system, VP_Y, positions[i]);
+      own.rate = vp_array(system, VP_RATE, positions[i]);
+      own.at_rest = system->unknowns[positions[i]].at_rest =
+          vp_add(g, is_fluid(law) ? VP_ZERO : vp_div(g, settled, relaxed(b, part)),
+                 is_rigid ? VP_ZERO : vp_div(g, extra, stiffness_of(b, part, -1)));
       rest.strain = vp_sub(g, rest.strain, own.strain);
       rest.rate = vp_sub(g, rest.rate, own.rate);
+      rest.at_rest = vp_sub(g, rest.at_rest, own.at_rest);
     }
+    own.extra = is_rigid || extra == VP_ZERO ? VP_ZERO
+                                             : vp_sub(g, vp_add(g, settled, extra),
+                                                      vp_mul(g, relaxed(b, part), own.at_rest));
     stresses[i] = stress_of(b, part, own);
   }
   for (int i = 0; i + 1 < list.count; i++)
     system->unknowns[positions[i]].equation = vp_sub(g, stresses[i], stresses[list.count - 1]);
   return stresses[0];
+}
+
+/* How much of its stiffness a part that is not rigid loses as it relaxes. */
+static int passing(const builder *b, const vp_law *law) {
+  return vp_sub(b->g, stiffness_of(b, law, -1), relaxed(b, law));
 }
 
 static int stress_of(const builder *b, const vp_law *law, motion whole) {
@@ -148,8 +168,13 @@ static int stress_of(const builder *b, const vp_law *law, motion whole) {
   if (law->kind == VP_LAW_SERIES)
     return series_stress(b, law, whole);
   int sum = VP_ZERO;
-  for (size_t i = 0; i < law->count; i++)
-    sum = vp_add(b->g, sum, stress_of(b, law->parts[i], whole));
+  for (size_t i = 0; i < law->count; i++) {
+    motion own = whole;
+    if (whole.extra != VP_ZERO)
+      own.extra =
+          vp_mul(b->g, whole.extra, vp_div(b->g, passing(b, law->parts[i]), passing(b, law)));
+    sum = vp_add(b->g, sum, stress_of(b, law->parts[i], own));
+  }
   return sum;
 }
 /* NOLINTEND(misc-no-recursion) */
@@ -162,11 +187,15 @@ void vp_write_network(vp_system *system, vp_channel *channel) {
     return;
   }
   channel->first = system->count;
-  channel->stress = stress_of(&b, law, (motion){channel->strain, channel->rate, channel->trial});
+  const bool is_trial = system->problem.purpose == VP_PRESTRESS;
+  channel->stiffness =
+      stiffness_of(&b, law, is_trial ? -1 : vp_knob(&system->formulas, VP_KNOB_CJ));
+  const int extra = vp_mul(b.g, channel->stiffness, channel->trial);
+  channel->stress =
+      stress_of(&b, law, (motion){channel->strain, channel->rate, channel->strain, extra});
+  if (is_trial)
+    channel->stress = vp_add(b.g, vp_mul(b.g, relaxed(&b, law), channel->strain), extra);
   channel->count = system->count - channel->first;
-  channel->stiffness = stiffness_of(
-      &b, law,
-      system->problem.purpose == VP_PRESTRESS ? -1 : vp_knob(&system->formulas, VP_KNOB_CJ));
   if (channel->count > VP_MAX_INNER)
     vp_refuse(system, "a law with varying moduli may have %d inner strains, and this has %d",
               VP_MAX_INNER, channel->count);

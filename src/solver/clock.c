@@ -170,7 +170,8 @@ double vp_clock_search(vp_clock *clock, double t, double span) {
   if (!l || !l->switches_read || isfinite(clock->stop))
     return span;
   const double end = t + span + 2 * margin(t + span);
-  const sighting found = first_switch(l, everywhere(l, l->switches_read, t, end), (sighting){end, false});
+  const sighting found =
+      first_switch(l, everywhere(l, l->switches_read, t, end), (sighting){end, false});
   if (found.is_switch) {
     clock->stop = found.end + margin(found.end);
     clock->last = fmax(found.end - margin(found.end), 0);
@@ -291,7 +292,8 @@ static bool stays(vp_lookout *l, box b, double tolerance, vp_interval *now) {
                       vp_interval_size(range).high <= fmin(tolerance, 4 * now[part].low));
     }
   }
-  return all || (!is_point && stays(l, halves[0], tolerance, now) && stays(l, halves[1], tolerance, now));
+  return all ||
+         (!is_point && stays(l, halves[0], tolerance, now) && stays(l, halves[1], tolerance, now));
 }
 /* NOLINTEND(misc-no-recursion) */
 
@@ -301,8 +303,8 @@ bool vp_clock_is_still(const vp_clock *clock, double t, double tolerance) {
   for (int i = 0; l && i < l->count; i++)
     reads |= l->reads[i] & (ON_X | ON_Y);
   t = fmin(t, clock->last);
-  return !l || stays(l, everywhere(l, reads, t, fmax(t, HORIZON)), tolerance,
-                     l->bounds + l->graph.count);
+  return !l ||
+         stays(l, everywhere(l, reads, t, fmax(t, HORIZON)), tolerance, l->bounds + l->graph.count);
 }
 
 /* ---- Setting up ---- */
@@ -332,8 +334,10 @@ static void find_bend(vp_lookout *l, int i) {
   else if (n.op == VP_OP_POW && exponent < 0 && exponent >= -4)
     add_bend(l, i, DIVISOR, n.a);
   else if (n.op == VP_OP_POW && !(exponent > 0 && exponent <= 4))
-    add_bend(l, i, RISE,
-             vp_mul(g, n.b, vp_graph_apply(g, VP_OP_LOG, vp_graph_apply(g, VP_OP_ABS, n.a, VP_ZERO), VP_ZERO)));
+    add_bend(
+        l, i, RISE,
+        vp_mul(g, n.b,
+               vp_graph_apply(g, VP_OP_LOG, vp_graph_apply(g, VP_OP_ABS, n.a, VP_ZERO), VP_ZERO)));
 }
 
 static bool compile_sample(vp_lookout *l) {
@@ -350,7 +354,8 @@ static bool compile_sample(vp_lookout *l) {
     /* Adding min(x, 0) spreads a mean over the cells. */
     const int x = vp_coordinate(&system->formulas, 0, VP_CENTRES);
     vp_graph *g = &system->formulas.graph;
-    const int value = vp_add(g, vp_write_input(system, n.a, n.b), vp_graph_apply(g, VP_OP_MIN, x, VP_ZERO));
+    const int value =
+        vp_add(g, vp_write_input(system, n.a, n.b), vp_graph_apply(g, VP_OP_MIN, x, VP_ZERO));
     l->states[i] = vp_arena_take(&l->arena, (size_t)system->grid.size, sizeof(double));
     results[count++] = (vp_result){value, VP_TO_ARRAY, .array = l->states[i]};
   }
@@ -384,7 +389,10 @@ bool vp_clock_init(vp_clock *clock, vp_system *system) {
   for (int i = 0; i < l->count && !l->arena.failed; i++) {
     const vp_node n = l->graph.nodes[i];
     if (n.op == VP_OP_INPUT)
-      l->reads[i] = n.a == VP_IN_T ? ON_T : n.a == VP_IN_X ? ON_X : n.a == VP_IN_Y ? ON_Y : ON_STATE;
+      l->reads[i] = n.a == VP_IN_T   ? ON_T
+                    : n.a == VP_IN_X ? ON_X
+                    : n.a == VP_IN_Y ? ON_Y
+                                     : ON_STATE;
     else
       l->reads[i] = l->reads[n.a] | l->reads[n.b];
     if (is_switch(l, i))

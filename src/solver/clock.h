@@ -24,7 +24,8 @@ void vp_clock_free(vp_clock *clock);
 /* Begins at a time at which a run has shown its state, or at 0. */
 void vp_clock_set(vp_clock *clock, double t);
 
-/* Sets `stop`, if a switch comes within `span` after t. Returns how much of the span it searched. */
+/* Sets `stop`, if a switch comes within `span` after t. Returns how much of the span it searched.
+ */
 double vp_clock_search(vp_clock *clock, double t, double span);
 
 /* Whether t is the stop, as far as rounding can tell. */

@@ -24,7 +24,8 @@ static const double SEED_STEP = 0.5;
  * here than the steps that a smaller bound saves. */
 static const double LEAST_GROWTH = 1.5;
 
-/* A jump is far shorter than this part of the time between two switches, and takes no more steps. */
+/* A jump is far shorter than this part of the time between two switches, and takes no more steps.
+ */
 static const double JUMP_SHARE = 1e-6;
 enum { MOST_JUMP_STEPS = 20000 };
 
@@ -125,7 +126,9 @@ vp_status vp_integrator_init(vp_integrator *integrator, vp_system *system,
                                 .growth = advice->growth,
                                 .speed = advice->speed};
   VP_TRY(vp_newton_init(&integrator->newton, system, settings->linear, notices, error));
-  return vp_clock_init(&integrator->clock, system) && open_ida(integrator, system) ? VP_OK : vp_no_memory(error);
+  return vp_clock_init(&integrator->clock, system) && open_ida(integrator, system)
+             ? VP_OK
+             : vp_no_memory(error);
 }
 
 void vp_integrator_free(vp_integrator *integrator) {
@@ -178,7 +181,8 @@ vp_outcome vp_integrator_start(vp_integrator *integrator, double t, bool at_rest
 }
 
 bool vp_integrator_is_undriven(const vp_integrator *integrator, double tolerance) {
-  return !integrator->is_sudden && vp_clock_is_still(&integrator->clock, integrator->shown, tolerance);
+  return !integrator->is_sudden &&
+         vp_clock_is_still(&integrator->clock, integrator->shown, tolerance);
 }
 
 bool vp_integrator_is_seed(const vp_integrator *integrator) {
@@ -308,8 +312,9 @@ static bool step_on(vp_integrator *integrator) {
 bool vp_integrator_step(vp_integrator *integrator) {
   if (integrator->clock.lookout)
     vp_integrator_show(integrator, vp_integrator_reached(integrator));
-  const bool stepped = (!integrator->is_sudden || (jump(integrator, 0, INFINITY) && begins_again(integrator, 0))) &&
-                       (!integrator->is_due || pass_switch(integrator)) && step_on(integrator);
+  const bool stepped =
+      (!integrator->is_sudden || (jump(integrator, 0, INFINITY) && begins_again(integrator, 0))) &&
+      (!integrator->is_due || pass_switch(integrator)) && step_on(integrator);
   integrator->is_due = vp_clock_is_due(&integrator->clock, vp_integrator_reached(integrator));
   integrator->shown = vp_integrator_reached(integrator);
   return stepped;

@@ -10,7 +10,7 @@ typedef struct {
   const vp_tolerance *tolerance;
   bool at_rest; /* y holds the fields and u alone; otherwise the material's inner state too */
   double *y, *yp;
-  double *weights;         /* scratch */
+  double *weights; /* scratch */
   /* Results. The last says that the state is the one before the edges come to bear, at time 0. */
   double first_step, instant;
   bool is_sudden;

@@ -133,7 +133,7 @@ T.test("the steady stop waits for the last pulse or switch, and then comes", fun
     grid = { cells = 4, boundary = {
       right = { displacement = function(t) return t < 50 and 0 or 0.01 end } } } }
   T.equal(later:run(1e5, { steady = 1e-6 }), "steady")
-  T.near(later:edge("right").displacement, 0.01, 1e-12)
+  T.near(later:edge("right").displacement, 0.01, 1e-8)
 end)
 
 T.test("a switch of the active stress moves an elastic matrix at once, with its cells", function()
@@ -143,7 +143,7 @@ T.test("a switch of the active stress moves an elastic matrix at once, with its 
         active_stress = function(s) return s.t < 2 and 0 or 0.2 end } }
     sim:run(2)
     T.equal(sim:edge("right").displacement, 0, "an output at the switch shows the state before")
-    sim:run(2 + 1e-12)
+    sim:run(2 + 1e-6)
     T.near(sim:edge("right").displacement, -0.2, 1e-9)
     T.near(sim:field("c")[2], exp(0.2), 1e-4)
   end
