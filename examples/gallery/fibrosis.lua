@@ -9,7 +9,7 @@
 --   ∂ₓ(E ∂ₓu + τ m) = 0                              active fibroblasts also pull
 --
 -- Source: a model of our own. Stresses are in units of the healthy tissue's modulus.
--- A small injury heals: viscopat fibrosis.lua injury=0.3
+-- A small injury heals: viscopat fibrosis.lua injury=0.1
 local vp = require "viscopat"
 
 local args = vp.args{ injury = 1, tau = 0.05, cells = 200, t_end = 20 }
