@@ -82,6 +82,8 @@ function CHECKS.fibrosis(printed)
   T.below(5 * compliance:min(), compliance:max())
   T.near(printed("clamp is"),
     (0.02 + (0.05 * run:field("m") * compliance):mean()) / compliance:mean(), 1e-4)
+  T.equal(T.viscopat(T.root .. "/examples/gallery/fibrosis.lua", "injury=0.2", "t_end=100"), 0)
+  T.below(vp.open("fibrosis.h5"):field("c"):max(), 0.01) -- a small injury heals
 end
 
 function CHECKS.gel(printed)
