@@ -18,7 +18,7 @@ local function onset(make, lo, hi, options, ...)
   local parameter
   make, lo, hi, options, parameter = search.arguments("vp.onset", make, lo, hi, options, ...)
   local space, given = domain.read(options, "vp.onset", OPTIONS)
-  return analysis(make, lo, hi, space, { field = given.field, parameter = parameter })
+  return analysis.run(make, lo, hi, space, { field = given.field, parameter = parameter })
 end
 
-return { onset = onset }
+return { onset = onset, phase_diagram = require "viscopat.onset.phase_diagram" }

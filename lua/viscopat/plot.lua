@@ -17,6 +17,7 @@ local KINDS = {
   lines = require "viscopat.plot.lines", map = require "viscopat.plot.map",
   dispersion = require "viscopat.plot.dispersion", network = require "viscopat.plot.network",
   field = runs.field, kymograph = history.kymograph, edge = history.edge,
+  phase_diagram = require "viscopat.plot.phase_diagram",
 }
 
 ---@param options any
@@ -107,6 +108,16 @@ end
 ---@return string? message
 function plot.kymograph(run, file, options)
   return single("kymograph", "the run", run, file, options)
+end
+
+---Draws where the uniform state is stable, and the kind of onset along the boundary.
+---@param diagram viscopat.PhaseDiagram
+---@param file string|string[] .png, .svg or .pdf
+---@param options? table
+---@return boolean? drawn nil if gnuplot is missing
+---@return string? message
+function plot.phase_diagram(diagram, file, options)
+  return single("phase_diagram", "the diagram", diagram, file, options)
 end
 
 local KIND_OF = { model = "dispersion", law = "network", simulation = "field",

@@ -128,6 +128,11 @@ function vp.critical(make, lo, hi, options) end
 ---@overload fun(model: viscopat.Model, name: string, lo: number, hi: number, options?: table): ...
 function vp.onset(make, lo, hi, options) end
 
+---The boundary of stability over two parameters, with the kind of onset along it.
+---@param settings viscopat.PhaseDiagramOptions
+---@return viscopat.PhaseDiagram
+function vp.phase_diagram(settings) end
+
 ---Seeded normal noise about a mean, for a simulation's `initial`.
 ---@param options? viscopat.NoiseOptions
 ---@return viscopat.Noise

@@ -137,7 +137,7 @@ T.test("the Brusselator's uniform oscillation has Kuramoto's coefficient", funct
   local a = 1.5
   local brusselator = vp.tissue{ parameters = { b = 1 }, fields = {
     n = { diffusion = 1, source = function(s, p) return a - (p.b + 1) * s.n + s.n ^ 2 * s.w end },
-    w = { diffusion = 1, source = function(s, p) return p.b * s.n - s.n ^ 2 * s.w end },
+    w = { diffusion = 0.5, source = function(s, p) return p.b * s.n - s.n ^ 2 * s.w end },
   } }
   for _, options in ipairs{ {}, { length = 3 }, { dim = 2 } } do
     local onset = vp.onset(brusselator, "b", 1, 5, options)

@@ -22,7 +22,7 @@ T.test("the report holds every script and picture, and needs nothing outside its
   for _, script in ipairs(tree.files("scripts/paper -maxdepth 1", "*.lua")) do
     T.contains(page, "<summary>" .. script .. "</summary>")
   end
-  T.equal(select(2, page:gsub("<img ", "")), 15 + 4 + 6 + 5)
+  T.equal(select(2, page:gsub("<img ", "")), 15 + 4 + 6 + 6)
   for _, attribute in ipairs{ "href", "src" } do
     for target in page:gmatch(attribute .. '="(.-)"') do
       local anchor = target:match("^#(.*)")
@@ -40,6 +40,13 @@ T.test("every picture has a caption and comes before the statements", function()
     select(2, page:gsub("<img ", "")))
   local prose = page:gsub("<pre>.-</pre>", ""):gsub("<code>.-</code>", ""):gsub("run_%S+", "")
   T.equal(prose:match("[^\n]*fitted[^\n]*"), nil)
+end)
+
+T.test("what the captions say beyond the paper is what was computed", function()
+  T.equal(select(2, T.read(DIR .. "/onsets.csv"):gsub(",subcritical,[^\n]*,holes\n", "")), 6)
+  local numbers = T.read(DIR .. "/extensions.csv")
+  T.equal(numbers:match("%(a%)[^\n]*spots"), nil)
+  T.contains(numbers:match("%(b%)[^\n]*spots"), "Kelvin-Voigt")
 end)
 
 T.test("the panels of the simulations are lettered", function()

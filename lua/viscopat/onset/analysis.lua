@@ -177,18 +177,26 @@ local function add_notes(result, approach, space, near, carried)
   end
 end
 
+---@param model viscopat.Model
+---@param field? string
+---@param name string of the function that was called
+---@return string field
+---@return table<string, boolean> carried whether each field is only carried
+local function field_of(model, field, name)
+  local main, carried = core.fields(model)
+  return check.one_of(table.unpack(check.keys(carried)))(field or main, name .. ": field"), carried
+end
+
 ---@param make fun(x: number): any
 ---@param lo number
 ---@param hi number
 ---@param space Domain
 ---@param names { field: string?, parameter: string? }
 ---@return viscopat.Onset
-return function(make, lo, hi, space, names)
+local function run(make, lo, hi, space, names)
   local family = search.family(make, space)
   local first = family.model(lo)
-  local main, carried = core.fields(first)
-  local field = check.one_of(table.unpack(check.keys(carried)))(names.field or main,
-    space.name .. ": field")
+  local field, carried = field_of(first, names.field, space.name)
   local at, mode = threshold(family, lo, hi)
   local span = math.abs(hi - lo)
   local approach = { family = family, dim = space.dim, field = field, at = at, k = mode.k,
@@ -225,3 +233,5 @@ return function(make, lo, hi, space, names)
   add_notes(result, approach, space, near, carried)
   return report(result, approach.side, arrangement)
 end
+
+return { run = run, field = field_of }

@@ -41,6 +41,32 @@ local function link_edges(z, nx, level, skip)
   return links, edges
 end
 
+---The edges on which z crosses a level, in order along each curve. A loop ends with its first.
+---@param z number[]
+---@param nx integer
+---@param level number
+---@param skip? fun(k: integer): boolean
+---@return integer[][] paths
+function contour.paths(z, nx, level, skip)
+  local links, edges = link_edges(z, nx, level, skip)
+  local paths, seen = {}, {}
+  for neighbours = 1, 2 do -- open curves from their ends first, then loops
+    for _, first in ipairs(edges) do
+      if not seen[first] and #links[first] == neighbours then
+        local edge, path = first, {}
+        while edge do
+          path[#path + 1], seen[edge] = edge, true
+          local a, b = table.unpack(links[edge])
+          edge = not seen[a] and a or b and not seen[b] and b
+        end
+        if neighbours == 2 then path[#path + 1] = first end
+        paths[#paths + 1] = path
+      end
+    end
+  end
+  return paths
+end
+
 ---The curves on which z crosses a level, each in one piece so that dashes run along it.
 ---@param x number[]
 ---@param y number[]
@@ -50,30 +76,16 @@ end
 ---@return number[] x
 ---@return number[] y
 function contour.trace(x, y, z, level, skip)
-  local nx, across, up, seen = #x, {}, {}, {}
-  local links, edges = link_edges(z, nx, level, skip)
-  ---@param edge integer
-  local function visit(edge)
-    local k, rising = edge // 2, edge % 2
-    local i, j = (k - 1) % nx + 1, (k - 1) // nx + 1
-    local share = (level - z[k]) / (z[k + (rising == 1 and nx or 1)] - z[k])
-    table.insert(across, x[i] + share * (x[i + 1 - rising] - x[i]))
-    table.insert(up, y[j] + share * (y[j + rising] - y[j]))
-    seen[edge] = true
-  end
-  for neighbours = 1, 2 do -- open curves from their ends first, then loops
-    for _, first in ipairs(edges) do
-      if not seen[first] and #links[first] == neighbours then
-        local edge = first
-        while edge do
-          visit(edge)
-          local a, b = table.unpack(links[edge])
-          edge = not seen[a] and a or b and not seen[b] and b
-        end
-        if neighbours == 2 then visit(first) end
-        across[#across + 1], up[#up + 1] = GAP, GAP
-      end
+  local nx, across, up = #x, {}, {}
+  for _, path in ipairs(contour.paths(z, nx, level, skip)) do
+    for _, edge in ipairs(path) do
+      local k, rising = edge // 2, edge % 2
+      local i, j = (k - 1) % nx + 1, (k - 1) // nx + 1
+      local share = (level - z[k]) / (z[k + (rising == 1 and nx or 1)] - z[k])
+      table.insert(across, x[i] + share * (x[i + 1 - rising] - x[i]))
+      table.insert(up, y[j] + share * (y[j + rising] - y[j]))
     end
+    across[#across + 1], up[#up + 1] = GAP, GAP
   end
   return across, up
 end

@@ -79,7 +79,7 @@ local function pen(series, index)
     color = series.color or colors.series[(index - 1) % count + 1], width = series.width,
     style = series.style or #series.x == 1 and "points"
       or series.color and "line" or STYLES[(index - 1) // count % #STYLES + 1],
-    marker = index,
+    marker = series.marker or index,
   }
 end
 

@@ -24,3 +24,27 @@
 ---@field stable? { stripes: number[]?, hexagons: number[]? } the parameter's range for each
 ---@field imaginary? { slope: number, landau: number, cross: number? } for an oscillation
 ---@field waves? "travelling"|"standing" absent if neither is stable
+
+---A parameter's name and the two ends of its range; with `log = true`, on a logarithmic scale.
+---@alias viscopat.PhaseAxis { [1]: string, [2]: number, [3]: number, log: boolean? }
+
+---@class viscopat.PhaseDiagramOptions: viscopat.OnsetOptions
+---@field model viscopat.Model|fun(p: table<string, number>): viscopat.Model
+---@field x viscopat.PhaseAxis
+---@field y viscopat.PhaseAxis
+---@field points? integer along each axis, at which stability is tried (25)
+
+---A stretch of the boundary of stability with one kind of onset.
+---@class viscopat.PhaseCurve
+---@field label string such as "steady, subcritical"
+---@field x number[]
+---@field y number[]
+---@field onsets viscopat.Onset[] at each point
+
+---@class viscopat.PhaseDiagram
+---@field x { name: string, values: number[], log: boolean? }
+---@field y { name: string, values: number[], log: boolean? }
+---@field verdicts string[][] by y, then x: "stable", "unstable", "singular" or "unknown"
+---@field curves viscopat.PhaseCurve[]
+---@field changes { x: number, y: number, from: string, to: string }[] where two curves meet
+---@field problem? string why the first point that is "unknown", or left out of a curve, is so

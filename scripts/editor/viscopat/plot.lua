@@ -155,6 +155,14 @@ function Plot.kymograph(run, file, options) end
 ---@return string? message
 function Plot.edge(run, file, options) end
 
+---Draws where the uniform state is stable, and the kind of onset along the boundary.
+---@param diagram viscopat.PhaseDiagram
+---@param file viscopat.Picture
+---@param options? viscopat.AxesOptions
+---@return boolean? drawn
+---@return string? message
+function Plot.phase_diagram(diagram, file, options) end
+
 ---Draws the frames of a run, or of several, on scales that stay fixed.
 ---@param run viscopat.AnyRun|viscopat.AnyRun[]
 ---@param file viscopat.Picture

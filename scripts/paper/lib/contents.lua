@@ -108,6 +108,14 @@ return {
     { "six_laws_1d", "The cell density in 1D from the same noise, by viscopat's scheme. Only " ..
       "the fluid-like laws (b, d, f) form a pattern." },
     { "six_laws_2d", "The cell density in 2D from the same noise, by viscopat's scheme." } } },
+  { "onsets", "Onsets", "Beyond the paper: how each law's pattern starts", table = true,
+    caption = "As the traction τ rises, every law starts its pattern with a jump, since the " ..
+      "Landau coefficient is positive. On a plane, every law first forms holes in the cell " ..
+      "density, since the quadratic coefficient is negative." },
+  { "extensions", "Extensions", "Beyond the paper: long-range diffusion and a stiffening matrix",
+    caption = "Onsets on a plane. Long-range diffusion D₂ of the cells raises the traction that " ..
+      "a pattern needs (a, b). With enough of it, Kelvin-Voigt forms spots in place of holes. A " ..
+      "matrix whose moduli grow as ρᵐ starts at the same traction whatever m is." },
   { "convergence", "Convergence", "Beyond the paper: the error of each scheme",
     caption = "The error in the final Maxwell pattern in 1D, against a run on five times the " ..
       "finest grid. Twice the grid cells halve the error of the paper's scheme, and quarter " ..
