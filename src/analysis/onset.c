@@ -84,36 +84,47 @@ static int largest(const double complex *y, int count) {
   return found;
 }
 
-/* Finds the mode whose root is near w->psi, with its largest unknown at 1. */
+/* Finds the mode whose root is near w->psi, with its largest unknown at 1. An unknown that has no
+ * part in it goes on shrinking from turn to turn, and is put at 0. */
 static void find_mode(expansion *e, wave *w) {
   const double complex shift = w->psi + SHIFT * creal(w->psi);
   factor(e, w->k, shift);
   for (int i = 0; i < e->n; i++)
     w->y[i] = cexp(I * (double)(i * i + 1));
-  for (int turn = 0; turn < TURNS; turn++) {
+  for (int turn = 1; turn <= TURNS; turn++) {
     double complex next[VP_MAX_UNKNOWNS];
     vp_series_term(&e->series, VP_LONE_TERM, w->k, NOTHING, w->y, next);
     solve(e, next);
     const int top = largest(next, e->n);
-    w->psi = shift - w->y[top] / next[top];
+    const double complex gap = w->y[top] / next[top];
+    w->psi = shift - gap;
     for (int i = 0; i < e->n; i++)
-      w->y[i] = next[i] / next[top];
+      w->y[i] = turn == TURNS && cabs(gap * next[i]) < cabs(w->y[i]) / 2 ? 0 : next[i] / next[top];
   }
+}
+
+/* Whether a field changes by more than rounding, in proportion to the others. */
+static bool takes_part(const expansion *e, const wave *w, int field) {
+  const double *state = e->series.state;
+  double most = 0;
+  for (int i = 0; i < e->series.system->fields; i++)
+    if (!e->series.system->tissue->fields[i].is_signed && state[i] > VP_TRACE)
+      most = fmax(most, cabs(w->y[i]) / state[i]);
+  return cabs(w->y[field]) > 1e-12 * most * fabs(state[field]);
 }
 
 /* Whether the field can measure this mode, and the mode keeps every density positive. */
 static bool admits(const expansion *e, const wave *w, vp_waves *waves) {
   const vp_tissue *tissue = e->series.system->tissue;
-  const double least = 1e-12 * cabs(w->y[largest(w->y, tissue->field_count)]) + 1e-20;
   char *text = waves->obstacle;
   if (!(cabs(w->psi - waves->root) <= 1e-3 * creal(waves->root)))
     (void)snprintf(text, sizeof waves->obstacle, "the growing mode's root is not a simple one");
-  else if (cabs(w->y[waves->field]) < least)
+  else if (!takes_part(e, w, waves->field))
     (void)snprintf(text, sizeof waves->obstacle,
                    "the field %.60s takes no part in the growing mode; name another as `field`",
                    tissue->fields[waves->field].name);
   for (int i = 0; i < tissue->field_count && !text[0]; i++)
-    if (!tissue->fields[i].is_signed && e->series.state[i] <= VP_TRACE && cabs(w->y[i]) >= least)
+    if (!tissue->fields[i].is_signed && e->series.state[i] <= VP_TRACE && takes_part(e, w, i))
       (void)snprintf(text, sizeof waves->obstacle,
                      "the density %.60s is zero in the uniform state, so a wave would make it "
                      "negative; if it may be, give it signed = true",

@@ -30,8 +30,10 @@ end)
 
 T.test("the Brusselator changes from Turing's onset to Hopf's where their lines meet", function()
   local brusselator = vp.tissue{ parameters = { a = 1, b = 1 }, fields = {
-    n = { diffusion = 1, source = function(s, p) return p.a - (p.b + 1) * s.n + s.n ^ 2 * s.w end },
-    w = { diffusion = 4, source = function(s, p) return p.b * s.n - s.n ^ 2 * s.w end } } }
+    n = { diffusion = 1, uniform = function(_, p) return p.a end,
+      source = function(s, p) return p.a - (p.b + 1) * s.n + s.n ^ 2 * s.w end },
+    w = { diffusion = 4, uniform = function(_, p) return p.b / p.a end,
+      source = function(s, p) return p.b * s.n - s.n ^ 2 * s.w end } } }
   local diagram = vp.phase_diagram{ model = brusselator, x = { "a", 1, 1.8, log = true },
     y = { "b", 1.5, 4.2 }, points = 4 }
   T.equal(#diagram.changes, 1)
@@ -50,7 +52,7 @@ T.test("on a plane, the planform is a part of the kind", function()
     y = { "r", -0.2, 0.3 }, points = 2, dim = 2 }
   local labels = {}
   for _, curve in ipairs(diagram.curves) do
-    if #curve.x > 1 then labels[#labels + 1] = curve.label:match("%a+$") end
+    labels[#labels + 1] = curve.label:match("%a+$")
   end
   table.sort(labels)
   T.equal(table.concat(labels, " "), "holes spots")
@@ -72,7 +74,11 @@ T.test("the picture holds the boundary and the unstable points", function()
     counts[label] = (counts[label] or 0) + 1
     T.below(x ^ 2 + y ^ 2, 1 + 1e-6)
   end
-  T.equal(counts.unstable, 17)
+  local inside = 0
+  for _, x in ipairs(island.x.values) do
+    for _, y in ipairs(island.y.values) do inside = inside + (x ^ 2 + y ^ 2 < 1 and 1 or 0) end
+  end
+  T.equal(counts.unstable, inside)
   T.below(20, counts.steady)
 end)
 

@@ -109,11 +109,11 @@ T.test("between walls, an oblique mode is a product of cosines", function()
 end)
 
 -- z = a + ib obeys ∂ₜz = (r + 2i + 0.5ir) z − (1 + Δ)² z − (1 + 3i)|z|² z.
-local function part(own, other, sign)
+local function part(own, other, sign, more)
   return { uniform = 0, signed = true, diffusion = -2, long_range_diffusion = 1,
     source = function(s, p)
       return (p.r - 1) * s[own] + sign * (2 + p.r / 2) * s[other]
-        - (s.a ^ 2 + s.b ^ 2) * (s[own] + 3 * sign * s[other])
+        - (s.a ^ 2 + s.b ^ 2) * (s[own] + 3 * sign * s[other]) + (more and more(s) * s[own] or 0)
     end }
 end
 local rotating = vp.tissue{ parameters = { r = -0.5 },
@@ -133,11 +133,29 @@ T.test("the complex Swift-Hohenberg equation has travelling waves", function()
   T.equal(walled.waves, "standing")
 end)
 
+T.test("waves stand if they damp themselves more than each other", function()
+  local function with_mean(weight)
+    local function more(s) return 1.25 * (s.a ^ 2 + s.b ^ 2) - weight * s.mean.power end
+    return vp.onset(vp.tissue{ parameters = { r = -0.5 }, fields = { a = part("a", "b", -1, more),
+      b = part("b", "a", 1, more), power = { uniform = 0, diffusion = 1,
+        source = function(s) return s.a ^ 2 + s.b ^ 2 - s.power end } } }, "r", -0.5, 0.3,
+      { length = 2 * math.pi })
+  end
+  local onset = with_mean(1)
+  close(onset.landau, 0.25 - 1)
+  close(onset.cross, 0.5 - 1)
+  T.equal(onset.waves, "standing")
+  T.equal(with_mean(0.3).waves, nil)
+  T.contains(tostring(with_mean(0.3)), "Neither travelling nor standing")
+end)
+
 T.test("the Brusselator's uniform oscillation has Kuramoto's coefficient", function()
   local a = 1.5
   local brusselator = vp.tissue{ parameters = { b = 1 }, fields = {
-    n = { diffusion = 1, source = function(s, p) return a - (p.b + 1) * s.n + s.n ^ 2 * s.w end },
-    w = { diffusion = 0.5, source = function(s, p) return p.b * s.n - s.n ^ 2 * s.w end },
+    n = { diffusion = 1, uniform = a,
+      source = function(s, p) return a - (p.b + 1) * s.n + s.n ^ 2 * s.w end },
+    w = { diffusion = 0.5, uniform = function(_, p) return p.b / a end,
+      source = function(s, p) return p.b * s.n - s.n ^ 2 * s.w end },
   } }
   for _, options in ipairs{ {}, { length = 3 }, { dim = 2 } } do
     local onset = vp.onset(brusselator, "b", 1, 5, options)
@@ -164,6 +182,31 @@ T.test("vp.model, its tissue, and a law whose moduli only seem to vary agree", f
     local got = vp.onset(other, "tau", 0.01, 0.2, { dim = 2 })
     for _, name in ipairs{ "slope", "landau", "quadratic", "cross" } do
       close(got[name], want[name], name)
+    end
+  end
+end)
+
+T.test("the units of length, time and each field do not matter", function()
+  local function in_units(length, time, c, field)
+    local area = length ^ 2
+    local tissue = vp.tissue{ law = vp.maxwell{ E = 1e3, eta = 1e3 * time },
+      parameters = { tau = 0.01 }, tether = function(s) return 1e4 * s.rho * c / area end,
+      fields = { rho = { uniform = 1 / c }, n = { uniform = c, diffusion = 0.01 * area / time,
+        taxis = { rho = 0.05 * area / time * c },
+        source = function(s) return s.n * (1 - s.n / c) / time end } },
+      active_stress = function(s, p)
+        local felt = s.rho + 0.005 * area * s.laplacian.rho
+        return 1e3 * p.tau * s.n / (1 + 0.5 * (s.n / c) ^ 2) * felt
+      end }
+    local onset = vp.onset(tissue, "tau", 0.01, 0.2, { dim = 2, field = field })
+    local unit = field == "n" and c or 1 / c
+    return { onset.quadratic * time * unit, onset.landau * time * unit ^ 2,
+      onset.cross * time * unit ^ 2 }
+  end
+  for _, field in ipairs{ "n", "rho" } do
+    for i, want in ipairs(in_units(1, 1, 1, field)) do
+      close(in_units(1e-6, 1e4, 1e9, field)[i], want)
+      close(in_units(1e5, 1e-5, 1e-9, field)[i], want)
     end
   end
 end)
@@ -201,6 +244,15 @@ T.test("it says when the expansion does not apply", function()
     diffusion = 1, source = function(s, p) return p.r * s.a - s.a ^ 3 end } } }
   declines(vp.onset(uniform, "r", -1, 0.7), "another uniform state")
   declines(vp.onset(vp.model{ law = vp.spring(1), r = 100, D = 10 }, "tau", 0.01, 2), "pole")
+  declines(vp.onset(vp.model{ law = vp.maxwell{}, D = 0 }, "tau", 0, 3), "shortest waves")
+  local beads = T.reference("published")[1].tissue
+  beads.fields.bead = {}
+  declines(vp.onset(vp.tissue(beads), "Pe", 1, 20, { length = 2 * math.pi }), "bead", "piles up")
+  close(vp.onset(vp.tissue(beads), "Pe", 1, 20, { length = 2 * math.pi, field = "c" }).landau,
+    -1 / 16)
+  local empty = vp.tissue{ parameters = { r = -0.5 }, fields = { a = { uniform = 0, diffusion = -2,
+    long_range_diffusion = 1, source = function(s, p) return (p.r - 1) * s.a - s.a ^ 3 end } } }
+  declines(vp.onset(empty, "r", -0.5, 0.3), "signed = true")
 end)
 
 T.test("a wave that drives a mode which does not decay has no limit", function()

@@ -49,7 +49,7 @@ local function survey(approach, space, distance)
         and (band[1] + band[2]) / 2 or band[1])
     end
   end
-  local roots = k > 0 and stability.roots(model, space.dim, k) or {}
+  local roots = k > 0 and k < math.huge and stability.roots(model, space.dim, k) or {}
   local next_root = roots[approach.frequency > 0 and 3 or 2]
   if next_root and next_root.re > 0 then seen.rival = "a second mode of the same wavelength" end
   return seen
@@ -222,6 +222,11 @@ local function run(make, lo, hi, space, names)
     result.reason = obstacle or limits.slope and "the cubic coefficient grows without bound "
       .. "towards the onset, as the wave drives another mode that does not decay"
       or "the growth rate does not pass smoothly through zero"
+    return report(result, approach.side)
+  end
+  if carried[field] and math.abs(limits.landau.re) <= limits.landau.error then
+    result.reason = field .. " is only carried, and piles up for as long as the matrix flows; name "
+      .. "another as `field`"
     return report(result, approach.side)
   end
   take_coefficients(result, limits)

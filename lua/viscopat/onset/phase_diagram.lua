@@ -60,7 +60,6 @@ local function add_curves(diagram, path)
   for i, crossing in ipairs(path) do
     local label, x, y = crossing.label, crossing.values[1], crossing.values[2]
     local is_alone = curve and path[i + 1] and label ~= curve.label and label ~= path[i + 1].label
-      and not crossing.onset.kind
     if not is_alone then
       if not curve or label ~= curve.label then
         diagram.changes[#diagram.changes + 1] = curve
@@ -104,8 +103,8 @@ local function plane_of(given, space, diagram)
   end
   local family = search.family(function(values)
     local p = { [axes[1].name] = values[1], [axes[2].name] = values[2] }
-    local model = type(given.model) == "function" and given.model(p) or given.model:with(p)
-    return check.is("model")(model, NAME .. ": what the function returns")
+    if type(given.model) ~= "function" then return given.model:with(p) end
+    return check.is("model")(given.model(p), NAME .. ": what the function returns")
   end, space)
   analysis.field(family.model(values_at{ 1, 1 }), given.field, NAME)
   local function attempt(values, ...)

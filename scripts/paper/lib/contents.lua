@@ -115,7 +115,9 @@ return {
   { "extensions", "Extensions", "Beyond the paper: long-range diffusion and a stiffening matrix",
     caption = "Onsets on a plane. Long-range diffusion D₂ of the cells raises the traction that " ..
       "a pattern needs (a, b). With enough of it, Kelvin-Voigt forms spots in place of holes. A " ..
-      "matrix whose moduli grow as ρᵐ starts at the same traction whatever m is." },
+      "matrix whose moduli grow as ρᵐ starts at the same traction whatever m is. Such " ..
+      "stiffening raises both of Kelvin-Voigt's coefficients in size, and leaves Maxwell's as " ..
+      "they are (c, d)." },
   { "convergence", "Convergence", "Beyond the paper: the error of each scheme",
     caption = "The error in the final Maxwell pattern in 1D, against a run on five times the " ..
       "finest grid. Twice the grid cells halve the error of the paper's scheme, and quarter " ..
