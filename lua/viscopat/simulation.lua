@@ -1,6 +1,8 @@
 -- vp.simulation: the object that a script runs.
 local check = require "viscopat.check"
+local converge = require "viscopat.simulation.converge"
 local edges = require "viscopat.simulation.edges"
+local errors = require "viscopat.simulation.error"
 local grid = require "viscopat.simulation.grid"
 local host = require "viscopat.core.host"
 local info_of = require("viscopat.simulation.info").of
@@ -210,6 +212,15 @@ function Simulation:pattern(options)
   return summary.new(state.handle:pattern(state.names.key[field]))
 end
 
+---How far the present fields lie from the true solution, by runs on finer grids.
+---@return viscopat.Error
+function Simulation:error()
+  local state = state_of(self, "error")
+  replay_with(state, function() return false end, "sim:error")
+  local result = errors.measure(state) -- no tail call, which would let `self` be collected
+  return result
+end
+
 ---The work done so far, and the linear solver in use.
 ---@return table
 function Simulation:stats()
@@ -279,6 +290,7 @@ local metatable = {
 ---@param resuming boolean
 local function open_file(state, resuming)
   if resuming then
+    state.is_resumed = true
     state.record, state.replay = resume.open(state)
     if state.replay.time == state.now then run.restore(state) end
   else
@@ -286,12 +298,9 @@ local function open_file(state, resuming)
   end
 end
 
----Sets up a simulation at t = 0, or where a saved run ended. See doc/simulations.md.
----@param options { model: viscopat.Model?, grid: table?, initial: table?, from: any,
----  output: table?, scheme: string?, order: integer?, solver: table? }
+---@param options table from setup.read
 ---@return viscopat.Simulation
-local function simulation(options)
-  options = setup.read(options)
+local function begin(options)
   local file = options.output.file
   local resuming = file and host.resume and store.has_contents(file)
   local state = setup.state(options, resuming and resume.has_old_state(file))
@@ -304,4 +313,25 @@ local function simulation(options)
   return sim
 end
 
-return { simulation = simulation }
+local vp = {}
+
+---Sets up a simulation at t = 0, or where a saved run ended. See doc/simulations.md.
+---@param options { model: viscopat.Model?, grid: table?, initial: table?, from: any,
+---  output: table?, scheme: string?, order: integer?, solver: table? }
+---@return viscopat.Simulation
+function vp.simulation(options)
+  return begin(setup.read(options))
+end
+
+---Runs a simulation to `t_end`, on a grid that meets the `tolerance`. See doc/accuracy.md.
+---@param options table a simulation's keys, with `t_end` and `tolerance`
+---@return viscopat.Simulation
+function vp.converge(options)
+  local chosen, t_end, measured = converge.search(options)
+  local sim = begin(chosen)
+  errors.keep(states[sim], t_end, measured)
+  sim:run(t_end)
+  return sim
+end
+
+return vp

@@ -143,6 +143,11 @@ function vp.noise(options) end
 ---@return viscopat.Simulation
 function vp.simulation(options) end
 
+---Runs a simulation to `t_end`, choosing a grid, an order and an rtol that meet the tolerance.
+---@param options viscopat.ConvergeOptions
+---@return viscopat.Simulation
+function vp.converge(options) end
+
 ---Opens a run's output file, even one that is still being written.
 ---@param file string
 ---@return viscopat.Run

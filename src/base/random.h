@@ -20,7 +20,7 @@ typedef enum {
   VP_MODES_ODD       /* sin πks: zero at the walls */
 } vp_modes;
 
-enum { VP_MAX_MODES = 1024 };
+enum { VP_HIGHEST_MODE = 1024 };
 
 /* A random sum of the modes up to `highest`, on the cell centres, x fastest; cells[1] is 0 in 1D.
  * It has no constant part, and a root mean square of 1 over the domain. */

@@ -25,7 +25,7 @@ static int noise_add(lua_State *L) {
 int vpl_open_noise(lua_State *L) {
   static const luaL_Reg functions[] = {{"add", noise_add}, {NULL, NULL}};
   luaL_newlib(L, functions);
-  lua_pushinteger(L, VP_MAX_MODES);
+  lua_pushinteger(L, VP_HIGHEST_MODE);
   lua_setfield(L, -2, "max_modes");
   return 1;
 }

@@ -337,6 +337,13 @@ static int handle_check_resolution(lua_State *L) {
   return 0;
 }
 
+/* measured(t, error) */
+static int handle_measured(lua_State *L) {
+  vp_simulation_measured(vpl_check_simulation(L, 1), luaL_checknumber(L, 2),
+                         luaL_checknumber(L, 3));
+  return 0;
+}
+
 static int handle_notice(lua_State *L) {
   lua_pushstring(L, vp_simulation_notice(vpl_check_simulation(L, 1)));
   return 1;
@@ -361,6 +368,7 @@ int vpl_open_simulation(lua_State *L) {
       {"pattern", handle_pattern},
       {"stats", handle_stats},
       {"check_resolution", handle_check_resolution},
+      {"measured", handle_measured},
       {"notice", handle_notice},
       {NULL, NULL},
   };

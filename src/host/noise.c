@@ -9,9 +9,9 @@
 
 static vp_status choose_modes(const vp_simulation_options *grid, const char *name, size_t highest,
                               vp_modes modes[2], vp_error *error) {
-  if (highest > VP_MAX_MODES)
+  if (highest > VP_HIGHEST_MODE)
     return vp_fail(error, VP_INVALID, "the noise has modes = %zu, but the limit is %d", highest,
-                   VP_MAX_MODES);
+                   VP_HIGHEST_MODE);
   for (int axis = 0; axis < 2 && grid->cells[axis] > 0; axis++) {
     const bool periodic = grid->boundary[axis] == VP_PERIODIC;
     const size_t most = (grid->cells[axis] - 1) / (periodic ? 2 : 1);

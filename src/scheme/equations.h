@@ -70,6 +70,12 @@ void vp_chain_set_knobs(vp_system *system, double cj);
 bool vp_network_is_rigid(const vp_law *law);
 bool vp_network_flows(const vp_law *law);
 
+/* Whether no spring resists a lasting strain. */
+bool vp_network_is_fluid(const vp_law *law);
+
+/* The normal stress of a sudden unit strain along one axis, for a law that is not rigid. */
+int vp_network_sudden_modulus(vp_system *system);
+
 /* The position of a new inner variable. */
 int vp_add_unknown(vp_system *system, vp_place place);
 

@@ -23,6 +23,10 @@ bool vp_network_is_rigid(const vp_law *law) {
   return has_dashpots(law, VP_LAW_SERIES);
 }
 
+bool vp_network_is_fluid(const vp_law *law) {
+  return has_dashpots(law, VP_LAW_PARALLEL);
+}
+
 bool vp_network_flows(const vp_law *law) {
   size_t found = 0;
   for (size_t i = 0; i < law->count; i++)
@@ -199,6 +203,19 @@ void vp_write_network(vp_system *system, vp_channel *channel) {
   if (channel->count > VP_MAX_INNER)
     vp_refuse(system, "a law with varying moduli may have %d inner strains, and this has %d",
               VP_MAX_INNER, channel->count);
+}
+
+int vp_network_sudden_modulus(vp_system *system) {
+  vp_mechanics *m = &system->mechanics;
+  vp_graph *g = &system->formulas.graph;
+  const int least = m->least_modulus;
+  int sum = VP_ZERO;
+  for (int k = 0; k < m->channel_count && k < 2; k++) {
+    const int part = stiffness_of(&(builder){system, g, &m->channels[k]}, system->tissue->law, -1);
+    sum = vp_add(g, sum, vp_scale(g, k == 0 ? 1 : 1 - 1.0 / system->space, part));
+  }
+  m->least_modulus = least;
+  return sum;
 }
 
 /* Gaussian elimination, on formulas. The pivots are sums of stiffnesses. */

@@ -36,6 +36,7 @@ struct vp_check {
   int worst;                           /* the array that has that error */
   double since;                        /* when the present doubt began, or NaN */
   double lost_at;                      /* when the companion failed, or NaN */
+  double measured_at, measured;        /* see vp_simulation_measured; the time is NaN at first */
   bool has_no_memory, has_reported;
   long spare_steps;
   double seconds;
@@ -44,8 +45,12 @@ struct vp_check {
 vp_check *vp_check_create(void) {
   vp_check *check = malloc(sizeof *check);
   if (check)
-    *check = (vp_check){
-        .compared_at = NAN, .error = NAN, .since = NAN, .lost_at = NAN, .spare_steps = SPARE_STEPS};
+    *check = (vp_check){.compared_at = NAN,
+                        .error = NAN,
+                        .since = NAN,
+                        .lost_at = NAN,
+                        .measured_at = NAN,
+                        .spare_steps = SPARE_STEPS};
   return check;
 }
 
@@ -191,16 +196,28 @@ static const char *rough_field(const vp_simulation *simulation) {
 vp_verdict vp_simulation_resolved(const vp_simulation *simulation, double *error, double *since) {
   const vp_check *check = simulation ? simulation->check : NULL;
   vp_verdict verdict = VP_UNCHECKED;
-  if (check) {
+  double estimate = NAN;
+  if (check && check->measured_at == simulation->integrator.shown) {
+    estimate = check->measured;
+    verdict = estimate > DOUBT ? VP_UNRESOLVED : VP_RESOLVED;
+  } else if (check) {
     update(simulation);
+    estimate = check->error;
     if (!check->has_no_memory)
       verdict = isnan(check->since) && !rough_field(simulation) ? VP_RESOLVED : VP_UNRESOLVED;
   }
   if (error)
-    *error = verdict == VP_UNCHECKED ? NAN : check->error;
+    *error = estimate;
   if (since)
     *since = verdict == VP_UNRESOLVED ? fmin(check->since, simulation->integrator.shown) : NAN;
   return verdict;
+}
+
+void vp_simulation_measured(vp_simulation *simulation, double t, double error) {
+  if (!simulation->check)
+    return;
+  simulation->check->measured_at = t;
+  simulation->check->measured = error;
 }
 
 double vp_check_seconds(const vp_check *check) {
@@ -248,7 +265,7 @@ static words remedy(const vp_simulation *simulation, double error) {
 
 void vp_check_report(vp_simulation *simulation) {
   vp_check *check = simulation->check;
-  if (!check || check->has_reported ||
+  if (!check || check->has_reported || check->measured_at == simulation->integrator.shown ||
       vp_simulation_resolved(simulation, NULL, NULL) == VP_RESOLVED)
     return;
   check->has_reported = true;

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "scheme/equations.h"
 #include "solver/check.h"
+#include "solver/outlook.h"
 #include "solver/watch.h"
 #include "tissue/model.h"
 
@@ -24,7 +25,7 @@ static const double SHARP = 5;
 
 /* Slow change is not enough. It must not be speeding up, as it does from rest or away from an
  * unstable state; and a seed must have had its time to grow. */
-bool vp_simulation_is_steady(const vp_simulation *simulation, double tolerance) {
+bool vp_simulation_is_steady(vp_simulation *simulation, double tolerance) {
   const vp_system *system = simulation->system;
   const vp_integrator *integrator = &simulation->integrator;
   const double *rates = vp_values(integrator->yp);
@@ -37,8 +38,9 @@ bool vp_simulation_is_steady(const vp_simulation *simulation, double tolerance) 
   /* The first steps are too short to show which way the rate is going. */
   if (integrator->steps < integrator->steps_at_origin + 4)
     return false;
-  return rate <=
-         vp_largest(system, vp_integrator_earlier_rates(integrator), 0, system->visible.fields);
+  return rate <= vp_largest(system, vp_integrator_earlier_rates(integrator), 0,
+                            system->visible.fields) &&
+         vp_outlook_is_calm(simulation);
 }
 
 static const double *values_of(const vp_simulation *simulation, int field) {

@@ -14,6 +14,12 @@ typedef struct {
   bool at_rest;
 } vp_origin;
 
+/* Formulas on the centres; see pole.c. */
+typedef struct {
+  int force[3], margin;
+  bool is_near; /* the margin is small, and is read at every step */
+} vp_pole;
+
 struct vp_simulation {
   vp_model *model;
   vp_simulation_options settings;
@@ -26,6 +32,7 @@ struct vp_simulation {
   vp_program *watch; /* see watch.h */
   bool has_limits;   /* some of what it finds can end the run */
   vp_extent strain;  /* over the run so far */
+  vp_pole pole;
   vp_magnitudes initial;
   double initial_modulus; /* the least of those that vary */
   double initial_sharpness; /* of the paper's model: the largest βΔρ along an axis, over the largest
@@ -33,7 +40,8 @@ struct vp_simulation {
   vp_error failure;         /* once it is set, no other step is tried */
   double last_meaningful; /* the time at which a limit was met, or infinity */
   double milestone;       /* the time reached some hundred steps ago */
-  bool found_negative, found_weak_grip, began_afresh;
+  bool found_negative, found_weak_grip, found_fold, began_afresh;
+  double restless_until; /* when a disturbed copy left the last state that seemed steady */
   double seconds;
   vp_arena arena; /* holds the edges' texts */
 };

@@ -64,9 +64,13 @@ size_t vp_simulation_check_size(const vp_simulation *simulation);
 void vp_simulation_save_check(const vp_simulation *simulation, double *saved);
 void vp_simulation_restore_check(vp_simulation *simulation, size_t size, const double *saved);
 
-/* Whether no field changes faster than `tolerance` at the time shown. A small departure from an
- * unstable uniform state is never steady. */
-bool vp_simulation_is_steady(const vp_simulation *simulation, double tolerance);
+/* Whether no field changes faster than `tolerance` at the time shown. A state that would not
+ * last if it were disturbed is never steady. */
+bool vp_simulation_is_steady(vp_simulation *simulation, double tolerance);
+
+/* Gives the check of the grid an error that was measured for the time t, in place of its estimate.
+ */
+void vp_simulation_measured(vp_simulation *simulation, double t, double error);
 
 /* Leaves a notice if the fields shown depend on the grid, and one if a density is negative;
  * each at most once. */

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "scheme/equations.h"
+#include "solver/pole.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -12,10 +13,13 @@ enum { STRAIN_STEPS = 8 };
 /* A grip below this is about to be lost. */
 static const double WEAK_GRIP = 0.15;
 
+/* A margin against a pole below this may be gone within a few steps. */
+static const double NEAR_POLE = 0.3;
+
 /* The grid may leave this part of a balanced load over, and this part of a diffusion below zero. */
 static const double IMBALANCE_ALLOWED = 1e-3, NEGATIVE_ALLOWED = 1e-6;
 
-enum { LEAST_STRAIN, GREATEST_STRAIN, GRIP, LEAST_MODULUS, IMBALANCE, LOAD, DIFFUSION };
+enum { LEAST_STRAIN, GREATEST_STRAIN, GRIP, LEAST_MODULUS, IMBALANCE, LOAD, POLE, DIFFUSION };
 enum { READINGS = DIFFUSION + VP_MAX_FIELDS };
 
 static int smaller(vp_graph *g, int a, int b) {
@@ -62,6 +66,7 @@ bool vp_watch_init(vp_simulation *simulation) {
       [GRIP] = write_grip(system),
       [LEAST_MODULUS] = has_modulus ? vp_least(f, m->least_modulus, VP_CENTRES) : VP_ONE,
       [IMBALANCE] = m->imbalance,
+      [POLE] = vp_pole_write(simulation),
       [LOAD] = m->load};
   simulation->has_limits = has_modulus || m->imbalance != VP_ZERO;
   for (int i = 0; i < system->fields; i++) {
@@ -173,6 +178,8 @@ static vp_status judge(const vp_simulation *simulation, const double *readings, 
                      "give %s a positive long_range_diffusion",
                      t, fields[i].name, where, fields[i].name);
     }
+  if (readings && readings[POLE] < 0)
+    VP_TRY(vp_pole_judge(simulation, error));
   double lowest;
   const int i = system->tissue->is_paper ? -1 : vp_watch_deficit(simulation, &lowest);
   if (i < 0)
@@ -191,6 +198,7 @@ static vp_status judge(const vp_simulation *simulation, const double *readings, 
 vp_status vp_watch_limits(vp_simulation *simulation, vp_error *error) {
   double readings[READINGS];
   take_readings(simulation, readings);
+  simulation->pole.is_near = readings[POLE] < NEAR_POLE;
   return judge(simulation, readings, error);
 }
 
@@ -207,9 +215,39 @@ static void end_at_limit(vp_simulation *simulation) {
   simulation->last_meaningful = before;
 }
 
+/* A fluid with no tether forgets its displacement, so its strain may be anything. */
+static bool remembers_shape(vp_system *system) {
+  const vp_tissue *tissue = system->tissue;
+  const vp_blend lasting = system->chain.row[0];
+  return vp_write_term(system, tissue->tether, VP_CENTRES) != VP_ZERO ||
+         (system->is_network ? !vp_network_is_fluid(tissue->law)
+                             : lasting.b != 0 || lasting.c != 0);
+}
+
+static void watch_for_fold(vp_simulation *simulation, double least_strain) {
+  vp_system *system = simulation->system;
+  if (simulation->found_fold || !(least_strain < -1) || !remembers_shape(system))
+    return;
+  const int *strain = system->mechanics.strain;
+  char where[64];
+  (void)vp_watch_locate(simulation,
+                        smaller(&system->formulas.graph, strain[0], strain[system->space > 1]),
+                        where, sizeof where);
+  simulation->found_fold = true;
+  vp_notices_give(
+      &simulation->notices,
+      "at t = %.6g, the strain has passed -1, at %s: the matrix has folded over itself. "
+      "The equations are for small strains, so from here on the result describes no "
+      "real tissue; sim:stats() has the extremes. Stop earlier, or try a stiffer "
+      "matrix, a stronger tether or a weaker %s",
+      simulation->integrator.shown, where,
+      system->tissue->is_paper ? "traction" : "active stress or load");
+}
+
 void vp_watch_step(vp_simulation *simulation) {
   double readings[READINGS];
-  const bool reads = simulation->has_limits || simulation->integrator.steps % STRAIN_STEPS == 0;
+  const bool reads = simulation->has_limits || simulation->pole.is_near ||
+                     simulation->integrator.steps % STRAIN_STEPS == 0;
   if (reads)
     take_readings(simulation, readings);
   if (judge(simulation, reads ? readings : NULL, NULL) != VP_OK) {
@@ -220,11 +258,14 @@ void vp_watch_step(vp_simulation *simulation) {
     return;
   simulation->strain = (vp_extent){fmin(simulation->strain.low, readings[LEAST_STRAIN]),
                                    fmax(simulation->strain.high, readings[GREATEST_STRAIN])};
+  simulation->pole.is_near = readings[POLE] < NEAR_POLE;
+  watch_for_fold(simulation, readings[LEAST_STRAIN]);
   if (simulation->found_weak_grip || !(readings[GRIP] <= WEAK_GRIP))
     return;
   simulation->found_weak_grip = true;
   vp_notices_give(&simulation->notices,
                   "at t = %.6g, the strain is nearing the point where %s. The run may fail there, "
-                  "and what lies beyond depends on rounding; boundary = \"wall\" has no such point",
+                  "and what lies beyond depends on rounding; boundary = \"wall\" has no such "
+                  "point, though the strain may be as large there",
                   simulation->integrator.shown, vp_no_grip(simulation));
 }

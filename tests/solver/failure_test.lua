@@ -18,7 +18,7 @@ T.test("a model that becomes singular as the matrix gathers is named, and its fr
     local sim = vp.simulation{ model = vp.model{ law = vp.maxwell{ E = 0.02 } },
       grid = { cells = 64 }, initial = { n = vp.noise{ sd = 0.05, seed = 2, modes = 3 } },
       output = { file = T.path("singular.h5"), every = 0.01 } }
-    T.raises(function() sim:run(50) end, "failed at t = ", "singular", "smaller tau")
+    T.raises(function() sim:run(50) end, "at t = 0.17", "singular", "smaller tau")
     local reached = sim:time()
     sim:close()
     T.equal(#vp.open(T.path("singular.h5")):times(), math.floor(reached / 0.01) + 1)

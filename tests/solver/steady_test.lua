@@ -63,7 +63,7 @@ end)
 T.test("a seed grows beside a large departure that is inert", function()
   local sim = vp.simulation{ model = vp.model{ law = vp.kelvin_voigt{}, tau = 1.5 },
     grid = { cells = 96 }, solver = { rtol = 1e-3, atol = 1e-6 },
-    initial = { rho = function(x) return 1 + 0.3 * cos(16 * pi * x) + 1e-9 * cos(4 * pi * x) end } }
+    initial = { rho = function(x) return 1 + 0.3 * cos(16 * pi * x) + 1e-9 * cos(6 * pi * x) end } }
   T.equal(sim:run(1e4, { steady = 1e-6 }), "steady")
   T.below(0.5, sim:pattern().amplitude)
 end)

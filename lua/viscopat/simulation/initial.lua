@@ -1,5 +1,6 @@
 -- Turns the `initial` option into values on the cell centres.
 local check = require "viscopat.check"
+local core = require "viscopat.core.simulation"
 local grid = require "viscopat.simulation.grid"
 local names = require "viscopat.simulation.names"
 local progress = require "viscopat.progress"
@@ -202,26 +203,61 @@ local function by_field(value, unknowns, dim, name)
   return given
 end
 
+---Whether a start is a function of position, and not a value for each cell.
+---@param start any
+---@return boolean
+local function is_formula(start)
+  local options = source.of(start) and source.of(start).options
+  if check.kind(start) ~= "noise" then return type(start) == "number" or type(start) == "function" end
+  return (options.modes ~= nil or options.sd == 0) and is_formula(options.mean or 0)
+end
+
+---A start that is the same on every grid. A function may draw random numbers or read what has since
+---changed, so it is asked again only if it repeats the values that it gave.
+---@param start any
+---@param values number[] what it gave
+---@param first FieldRequest
+---@return table source
+local function pin(start, values, first)
+  local repeats
+  return source.new("start", {
+    text = source.describe(start), seed = source.of(start) and source.of(start).seed,
+    sample = function(request)
+      if grid.describe(request.grid) == grid.describe(first.grid) then return values end
+      if repeats == nil then
+        local again = is_formula(start) and sample(start, first) or {}
+        repeats = true
+        for i, value in ipairs(values) do repeats = repeats and again[i] == value end
+      end
+      if repeats then return sample(start, request) end
+      return core.regrid(grid.flatten(first.grid, {}), grid.flatten(request.grid, {}), values,
+        request.density and "density" or "waves", request.along):totable()
+    end,
+  })
+end
+
 ---@param value any the `initial` option
 ---@param g Grid
 ---@param fields table[] from viscopat.core.simulation
 ---@param mechanics boolean
 ---@return table<string, number[]> starts by their names in C
 ---@return table<string, string|integer> attributes what the output file says of them
+---@return table pinned an `initial` option that gives this start on any grid
 function initial.sample(value, g, fields, mechanics)
   local name, unknowns = "vp.simulation: initial", unknowns_of(fields, mechanics, g.dim)
-  local given, starts, attributes = by_field(value, unknowns, g.dim, name), {}, {}
+  local given, starts, attributes, pinned = by_field(value, unknowns, g.dim, name), {}, {}, {}
   for _, field in ipairs(unknowns) do
     local request, start = new_request(g, field, name .. "." .. field.name), given[field.name]
     if start == nil then start = field.default end
     if given[field.name] ~= nil or not field.along then
       starts[field.key] = sample(start, request)
+      pinned[field.name] = pin(start, starts[field.key], request)
     end
     if field.density then check_density(starts[field.key], start, request) end
     attributes["initial_" .. field.name] = source.describe(start)
     attributes.seed = attributes.seed or source.of(start) and source.of(start).seed
   end
-  return starts, attributes
+  return starts, attributes, pinned
 end
 
 return initial

@@ -20,6 +20,10 @@ local PROGRESS_PERIOD = 0.05
 ---@field names Names
 ---@field output table the option
 ---@field attributes table what describes the initial state and the law
+---@field solver table the option
+---@field starts table? an `initial` that gives its start on any grid; nil if it began from a state
+---@field error { time: number, result: viscopat.Error }? the last that was measured
+---@field is_resumed boolean?
 ---@field schedule Schedule
 ---@field record Record?
 ---@field replay Replay? while a resumed script is behind its checkpoint

@@ -16,7 +16,7 @@ local setup = {}
 local optional = check.optional
 local positive, not_negative = check.number{ above = 0 }, check.number{ min = 0 }
 
-local simulation_fields = check.fields{
+setup.rules = {
   model = check.is("model"),
   grid = grid.rule,
   initial = optional(check.is("table", "saved run")),
@@ -53,6 +53,7 @@ local simulation_fields = check.fields{
     replay = optional(check.is("boolean")),
   }, {}),
 }
+local simulation_fields = check.fields(setup.rules)
 
 ---The options, with what `from` gives for those that are left out.
 ---@param given table
@@ -89,17 +90,26 @@ function setup.read(given)
   return simulation_fields(given, "vp.simulation")
 end
 
+---The options as viscopat.core.simulation reads them.
 ---@param options table
----@param old_state boolean?
----@return userdata handle
----@return table attributes
-local function create_handle(options, old_state)
+---@return table
+local function flatten(options)
   local settings = grid.flatten(options.grid, options.solver)
   settings.scheme, settings.order = options.scheme, options.order
   settings.unchecked = settings.check == false
   if limits.threads then
     settings.threads = math.min(settings.threads or limits.threads, limits.threads)
   end
+  return settings
+end
+
+---@param options table
+---@param old_state boolean?
+---@return userdata handle
+---@return table attributes
+---@return table? starts see SimulationState
+local function create_handle(options, old_state)
+  local settings = flatten(options)
   local fields, mechanics = core.fields(options.model)
   edges.check(options.grid, fields, mechanics, "vp.simulation: grid.boundary")
   core.settle(settings)
@@ -109,8 +119,9 @@ local function create_handle(options, old_state)
       continues = ("%s from t = %s"):format(options.from:info().file, check.exact(handle:time())),
     }
   end
-  local starts, attributes = initial.sample(options.initial, options.grid, fields, mechanics)
-  return core.create(settings, options.model, starts, old_state), attributes
+  local starts, attributes, pinned =
+    initial.sample(options.initial, options.grid, fields, mechanics)
+  return core.create(settings, options.model, starts, old_state), attributes, pinned
 end
 
 ---`output.derived`, as names in C.
@@ -133,14 +144,27 @@ function setup.state(options, old_state)
   local output = options.output
   local state = {
     model = options.model, grid = options.grid, output = output, schedule = schedule.new(output),
+    solver = options.solver,
   }
-  state.handle, state.attributes = create_handle(options, old_state)
+  state.handle, state.attributes, state.starts = create_handle(options, old_state)
   state.names = names.of(state.handle, state.grid.dim)
   state.now, state.last_frame = state.handle:time(), state.handle:time()
   output.derived = output.derived and derived_keys(output.derived, state.names)
   local law = settings_of[options.model].law
   state.attributes.law = law and tostring(law):match("[^\n]*")
   return state
+end
+
+---The same run from its beginning, unchecked and with no output.
+---@param state SimulationState
+---@param options table its grid, scheme, order and solver
+---@return { handle: userdata, grid: Grid }
+function setup.again(state, options)
+  options.model, options.initial, options.solver.check = state.model, state.starts, false
+  return {
+    handle = state.starts and create_handle(options) or core.again(flatten(options), state.handle),
+    grid = options.grid,
+  }
 end
 
 return setup

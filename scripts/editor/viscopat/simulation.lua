@@ -73,6 +73,17 @@
 ---@field order? 2|4|6|8 of accuracy in space (2)
 ---@field solver? viscopat.SolverOptions
 
+---@class viscopat.ConvergeOptions: viscopat.SimulationOptions
+---@field t_end number
+---@field tolerance number for the error of each field, over its range
+
+---@class viscopat.Error
+---@field absolute table<string, number> the largest error of each field
+---@field relative number the worst of them over its field's range
+---@field converged boolean whether the finer grids agree well enough for that to mean anything
+---@field difference table<string, viscopat.Array> each field less the best estimate of the truth
+---@field reason? string why it has not converged
+
 ---@class viscopat.RunOptions
 ---@field steady? number stop once no field changes faster than this
 ---@field wall? number stop after this many seconds
@@ -90,6 +101,7 @@
 ---@field newton_iterations integer
 ---@field linear_iterations integer
 ---@field seconds number
+---@field check_seconds number
 ---@field step_size number
 ---@field least_strain number
 ---@field greatest_strain number
@@ -149,6 +161,10 @@ function Simulation:residual(y, yp) end
 ---@param options? { field: viscopat.FieldName? }
 ---@return viscopat.Pattern
 function Simulation:pattern(options) end
+
+---How far the present fields lie from the true solution, by runs on finer grids.
+---@return viscopat.Error
+function Simulation:error() end
 
 ---The work done so far.
 ---@return viscopat.Stats

@@ -1,0 +1,122 @@
+-- The search behind vp.converge, for a grid, an order and an rtol that meet a tolerance.
+local check = require "viscopat.check"
+local errors = require "viscopat.simulation.error"
+local grid = require "viscopat.simulation.grid"
+local setup = require "viscopat.simulation.setup"
+
+local converge = {}
+
+-- By the grid's dimension: the cells along an axis to begin with, and the most in all.
+local FIRST_CELLS, MOST_CELLS = { 64, 32 }, { 65536, 512 * 512 }
+-- The estimate must be below this part of the tolerance, since it has an error of its own.
+local MARGIN = 0.7
+-- The search ends after this many tries that did not halve the error, or this many failed runs.
+local MOST_STALLS, MOST_FAILURES = 4, 4
+
+---@param t table
+---@return table
+local function copy(t)
+  local result = {}
+  for key, value in pairs(t) do result[key] = value end
+  return result
+end
+
+local rules = copy(setup.rules)
+rules.t_end, rules.tolerance = check.number{ min = 0 }, check.number{ min = 1e-9, below = 1 }
+rules.from = function(value)
+  if value == nil then return end
+  check.fail("vp.converge cannot take `from`, since a saved state belongs to one grid; "
+    .. "give the saved run as `initial`")
+end
+rules.grid = function(value, name)
+  if value == nil then value = {} end
+  if check.kind(value) == "table" and value.cells == nil then
+    local is_plane = check.kind(value.length) == "table" and #value.length == 2
+    value = copy(value)
+    value.cells = is_plane and { FIRST_CELLS[2], FIRST_CELLS[2] } or FIRST_CELLS[1]
+  end
+  return grid.rule(value, name)
+end
+local read = check.fields(rules)
+
+---@param options table
+---@return SimulationState
+local function unwatched(options)
+  options = copy(options)
+  options.output, options.solver = {}, copy(options.solver)
+  options.solver.check = false
+  return setup.state(options)
+end
+
+---@param options table
+---@param t_end number
+---@return viscopat.Error
+local function try(options, t_end)
+  local state = unwatched(options)
+  local _ <close> = setmetatable({}, { __close = function() state.handle:close() end })
+  errors.advance(state, t_end, "vp.converge")
+  return errors.measure(state, options.grid.dim == 1 and 3 or 2)
+end
+
+---@param tolerance number
+---@param format string
+---@param ... any
+local function give_up(tolerance, format, ...)
+  check.fail("vp.converge: no grid will meet a tolerance of %g: " .. format, tolerance, ...)
+end
+
+---@param given any the argument of vp.converge
+---@return table options of the simulation that meets the tolerance
+---@return number t_end
+---@return viscopat.Error its error then
+function converge.search(given)
+  local options = read(given, "vp.converge")
+  local t_end, tolerance = options.t_end + 0.0, options.tolerance
+  local solver, is_free = options.solver, options.order == nil
+  local first = unwatched(options)
+  first.handle:close()
+  options.initial = first.starts
+  if is_free and options.scheme ~= "upwind" and errors.allows_high_order(options.grid) then
+    options.order = tolerance < 1e-5 and 8 or 6
+  end
+  solver.rtol = math.max(math.min(solver.rtol or 1e-6, 1e-3 * tolerance), 1e-11)
+  local best, stalls, failures, atol = math.huge, 0, 0, solver.atol
+  while true do
+    solver.atol = atol or 1e-3 * solver.rtol
+    local result, failure = errors.attempt(try, options, t_end)
+    local where, factor = grid.describe(options.grid), 2
+    if not result or result.failure then
+      failures = failures + 1
+      failure = failure and ("on %s, %s"):format(where, failure) or result.reason
+      if failures == MOST_FAILURES or failures > 1 and failure:find("singular") then
+        give_up(tolerance, "%s", failure)
+      end
+      if failures == 2 and is_free then options.order = 2 end
+    elseif result.converged and result.relative < MARGIN * tolerance then
+      return options, t_end, result
+    else
+      stalls = result.relative < math.min(best, 0.2) / 2 and 0 or stalls + 1
+      best = math.min(best, result.relative)
+      if stalls == MOST_STALLS then
+        give_up(tolerance, "the error has stopped falling, and is %.2g on %s with rtol = %.2g. %s",
+          result.relative, where, solver.rtol, result.relative > 0.1
+          and "The solution is probably chaotic, or grows from rounding errors; try an earlier "
+            .. "t_end, or a larger seed"
+          or "The solution may have a jump or a spike that sharpens with the grid; try a smoother "
+            .. "start, or a larger tolerance")
+      end
+      if result.converged then
+        local order = options.scheme == "upwind" and 1 or options.order or 2
+        factor = math.min(math.max((3 * result.relative / tolerance) ^ (1 / order), 1.5), 4)
+      end
+    end
+    options.grid = errors.refine(options.grid, factor)
+    solver.rtol = math.max(solver.rtol / 5, 1e-11)
+    if grid.count(options.grid) > MOST_CELLS[options.grid.dim] then
+      give_up(tolerance, "%s, and the next try would need %s", failure
+        or ("the error is %.2g on %s"):format(result.relative, where), grid.describe(options.grid))
+    end
+  end
+end
+
+return converge

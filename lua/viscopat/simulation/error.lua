@@ -1,0 +1,200 @@
+-- sim:error(): how far a simulation's fields lie from the equations' true solution.
+--
+-- The run is repeated on a ladder of finer grids and tighter tolerances, at a higher order where the
+-- edges allow it, until two rungs agree much better with each other than with the run.
+local core = require "viscopat.core.simulation"
+local grid = require "viscopat.simulation.grid"
+local host = require "viscopat.core.host"
+local info_of = require("viscopat.simulation.info").of
+local progress = require "viscopat.progress"
+local setup = require "viscopat.simulation.setup"
+local store = require "viscopat.core.store"
+
+local errors = {}
+
+-- Two rungs must differ by less than this part of the run's error, and of the fields' range.
+local AGREEMENT, SAME_PATTERN = 0.35, 0.1
+-- A field whose range is below this part of its size is flat, and is measured against its size.
+local FLAT = 1e-9
+-- Relative errors below this are rounding.
+local ROUNDING = 1e-11
+local TIGHTEST = 1e-12
+
+---@class viscopat.Error
+---@field absolute table<string, number> the largest error of each field
+---@field relative number the worst of them over its field's range
+---@field converged boolean whether the finer grids agree well enough for that to mean anything
+---@field difference table<string, viscopat.Array> each field less the best estimate of the truth
+---@field reason string? why it has not converged
+---@field failure string? the error that ended a finer run
+
+local metatable = {
+  __tostring = function(e)
+    local parts = {}
+    for name, value in pairs(e.absolute) do parts[#parts + 1] = ("%s %.2g"):format(name, value) end
+    table.sort(parts)
+    return ("relative error %.2g (absolute: %s)%s"):format(e.relative, table.concat(parts, ", "),
+      e.converged and "" or ", not converged: " .. e.reason)
+  end,
+}
+
+---@param values viscopat.Array
+---@return number
+local function largest(values)
+  return math.max(values:max(), -values:min())
+end
+
+---Calls `work`, and returns its failure as a text. An interrupt is no failure.
+---@param work function
+---@param ... any
+---@return any result
+---@return string? failure
+function errors.attempt(work, ...)
+  local done, result = pcall(work, ...)
+  if done then return result end
+  if host.signal() or type(result) ~= "string" then error(result, 0) end
+  return nil, (result:match("[^\n]*"):gsub("^.-:%d+: ", ""):gsub("^vp.simulation: ", ""))
+end
+
+---Takes a simulation that nobody watches to time t.
+---@param state SimulationState
+---@param t number
+---@param label string for the progress line
+function errors.advance(state, t, label)
+  local meter <close> = progress.new(("%s, %s"):format(label, grid.describe(state.grid)))
+  local handle, from = state.handle, state.handle:time()
+  while handle:reached() < t do
+    local reached = math.min(handle:step(), t)
+    meter:update((reached - from) / (t - from), ("t = %.6g of %.6g"):format(reached, t))
+  end
+  handle:advance(t)
+end
+
+---The same grid with more cells. An axis of one cell stays so.
+---@param g Grid
+---@param factor number
+---@return Grid
+function errors.refine(g, factor)
+  local finer = {}
+  for key, value in pairs(g) do finer[key] = value end
+  finer.cells = {}
+  for axis, cells in ipairs(g.cells) do
+    finer.cells[axis] = cells == 1 and 1 or math.ceil(cells * factor)
+  end
+  return finer
+end
+
+---@param g Grid
+---@return boolean
+function errors.allows_high_order(g)
+  return (pcall(core.settle, grid.flatten(g, { order = 4 })))
+end
+
+---@class Rung
+---@field fields table<string, viscopat.Array> on the run's own grid
+---@field sizes table<string, number> each field's, at the start
+---@field grid Grid
+
+---@param state SimulationState
+---@param names string[]
+---@param options table as setup.read gives them
+---@return Rung
+local function climb(state, names, options)
+  local finer = setup.again(state, options)
+  local _ <close> = setmetatable({}, { __close = function() finer.handle:close() end })
+  local rung = { fields = {}, sizes = {}, grid = options.grid }
+  for _, name in ipairs(names) do
+    local key = state.names.key[name]
+    rung.sizes[name] = (key == "ux" or key == "uy") and math.max(table.unpack(state.grid.length))
+      or largest(finer.handle:field(key))
+  end
+  errors.advance(finer, state.handle:time(), "sim:error")
+  for _, name in ipairs(names) do
+    rung.fields[name] = core.regrid(grid.flatten(options.grid, {}), grid.flatten(state.grid, {}),
+      finer.handle:field(state.names.key[name]), "points")
+  end
+  return rung
+end
+
+---@param state SimulationState
+---@param rung Rung
+---@param below Rung? the rung before it
+---@param gain number how many times smaller a rung's error should be than the last one's
+---@return viscopat.Error
+local function estimate(state, rung, below, gain)
+  local result, gap = { absolute = {}, difference = {}, relative = 0 }, below and 0 or math.huge
+  for name, best in pairs(rung.fields) do
+    local range, size = best:max() - best:min(), math.max(largest(best), rung.sizes[name])
+    local scale = range > FLAT * size and range or size > 0 and size or 1
+    if below then
+      local change = best - below.fields[name]
+      gap, best = math.max(gap, largest(change) / scale), best + change / (gain - 1)
+    end
+    result.difference[name] = state.handle:field(state.names.key[name]) - best
+    result.absolute[name] = largest(result.difference[name])
+    result.relative = math.max(result.relative, result.absolute[name] / scale)
+  end
+  result.converged = gap <= math.min(AGREEMENT * result.relative, SAME_PATTERN) + ROUNDING
+  result.reason = below and not result.converged
+    and ("runs on %s and on %s still differ by %.2g of the fields' range"):format(
+      grid.describe(below.grid), grid.describe(rung.grid), gap) or nil
+  return result
+end
+
+---@param state SimulationState
+---@param info table
+---@param order integer
+---@param rungs integer
+---@return viscopat.Error
+local function ladder(state, info, order, rungs)
+  local ratio = order == 2 and state.grid.dim == 1 and 2 or 1.5
+  local scheme = state.starts and "fitted" or info.scheme
+  local most_steps = state.is_resumed and math.maxinteger
+    or math.max(20 * state.handle:stats().steps, 20000)
+  local result, below = { absolute = {}, difference = {}, relative = math.huge }, nil
+  for k = 1, rungs do
+    local rtol = math.max(math.min(info.rtol, 1e-4) / 2 / 5 ^ k, TIGHTEST)
+    local g = errors.refine(state.grid, ratio ^ k)
+    local rung, failure = errors.attempt(climb, state, info.fields, {
+      grid = g, scheme = scheme, order = order,
+      solver = { rtol = rtol, atol = info.atol * rtol / info.rtol, max_steps = most_steps,
+        allow_singular = state.solver.allow_singular, threads = state.solver.threads },
+    })
+    if not rung then
+      result.converged, result.failure = false, failure
+      result.reason = ("on %s, %s"):format(grid.describe(g), failure)
+      break
+    end
+    result, below = estimate(state, rung, below, ratio ^ (scheme == "upwind" and 1 or order)), rung
+    if result.converged then break end
+  end
+  for _, name in ipairs(info.fields) do result.absolute[name] = result.absolute[name] or math.huge end
+  return result
+end
+
+---Keeps a result for the time t, where it also replaces the estimate of the run's own check.
+---@param state SimulationState
+---@param t number
+---@param result viscopat.Error
+function errors.keep(state, t, result)
+  state.error = { time = t, result = result }
+  if result.converged then state.handle:measured(t, result.relative) end
+end
+
+---@param state SimulationState
+---@param rungs integer? the most to climb
+---@return viscopat.Error
+function errors.measure(state, rungs)
+  local t = state.handle:time()
+  if state.error and state.error.time == t then return state.error.result end
+  local info = info_of(store.describe(state.handle))
+  local is_high = errors.allows_high_order(state.grid) and (state.starts or info.scheme ~= "upwind")
+  rungs = rungs or state.grid.dim == 1 and 5 or 3
+  local result = ladder(state, info, is_high and (info.order < 6 and 6 or 8) or 2, rungs)
+  -- The second order keeps a density positive at a front where the higher ones do not.
+  if is_high and result.failure then result = ladder(state, info, 2, rungs) end
+  errors.keep(state, t, setmetatable(result, metatable))
+  return result
+end
+
+return errors

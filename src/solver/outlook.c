@@ -1,0 +1,96 @@
+/* A run may all but stop beside an unstable pattern, and leave it long afterwards. Nothing in its
+ * rates shows that yet, so a disturbed copy goes ahead to see. */
+#include "solver/outlook.h"
+
+#include "base/random.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The disturbance, as a part of each field. It is well above the copy's rtol, since long steps damp
+ * what is below that. The copy has left once it is this far from where it began. */
+static const double DISTURBANCE = 1e-4, RTOL = 1e-6, FAR = 3e-3;
+
+/* The copy runs this many times as long as the run has. It is speeding up if it changes this many
+ * times faster than it did at its slowest. */
+static const double HORIZON = 100, SPEED_UP = 3;
+
+enum { MODES = 8, MOST_STEPS = 2000 };
+
+/* Smooth, so that it reaches the slow modes and leaves no roughness in a field that is only
+ * carried. A density keeps its zeros. */
+static bool disturb(const vp_simulation *simulation, double *y) {
+  const vp_system *system = simulation->system;
+  const vp_grid *grid = &system->grid;
+  const vp_modes modes[2] = {grid->wall[0] ? VP_MODES_EVEN : VP_MODES_PERIODIC,
+                             grid->wall[1] ? VP_MODES_EVEN : VP_MODES_PERIODIC};
+  double *noise = calloc((size_t)vp_grid_count(grid), sizeof *noise);
+  bool done = noise;
+  for (int i = 0; done && i < system->fields; i++) {
+    done = vp_random_field((uint64_t)i, MODES, simulation->settings.cells, modes, noise, NULL) ==
+           VP_OK;
+    for (ptrdiff_t cell = 0; cell < vp_grid_count(grid); cell++) {
+      double *value = y + vp_array_at(system, i) +
+                      vp_grid_index(grid, cell % grid->cells[0], cell / grid->cells[0]);
+      *value +=
+          DISTURBANCE * noise[cell] *
+          (system->tissue->fields[i].is_signed ? simulation->integrator.sizes.scale[i] : *value);
+    }
+  }
+  free(noise);
+  return done;
+}
+
+/* The largest magnitude in any field of a vector, against that field's scale. */
+static double size_of(const vp_simulation *simulation, const double *vector) {
+  double size = 0;
+  for (int i = 0; i < simulation->system->fields; i++)
+    size = fmax(size, vp_largest(simulation->system, vector, i, 1) /
+                          simulation->integrator.sizes.scale[i]);
+  return size;
+}
+
+/* The time at which the copy leaves, or NaN if it stays. */
+static double departure(const vp_simulation *simulation, vp_simulation *copy, const double *start) {
+  const vp_integrator *ahead = &copy->integrator;
+  const double now = simulation->integrator.shown;
+  const double horizon = now + HORIZON * (now - simulation->origin.t);
+  double slowest = INFINITY, *change = vp_values(ahead->scratch);
+  while (ahead->shown < horizon && vp_simulation_step(copy, NULL) == VP_OK) {
+    const double rate = size_of(simulation, vp_values(ahead->yp));
+    slowest = fmin(slowest, rate);
+    if (!(rate > SPEED_UP * slowest))
+      continue;
+    vp_vector_sum(&copy->system->visible, 1, vp_values(ahead->y), -1, start, change);
+    /* A creep that goes on for ever, or rounding, is no departure. */
+    if (size_of(simulation, change) > FAR && rate * (ahead->shown - now) > FAR)
+      return ahead->shown;
+  }
+  return NAN;
+}
+
+bool vp_outlook_is_calm(vp_simulation *simulation) {
+  const vp_integrator *integrator = &simulation->integrator;
+  const vp_system *system = simulation->system;
+  if (integrator->shown < simulation->restless_until)
+    return false;
+  /* An exactly uniform state has nothing that could grow. */
+  if (integrator->sizes.departure == 0)
+    return true;
+  const size_t size = (size_t)vp_array_at(system, system->whole.fields) * sizeof(double);
+  const vp_origin from = {integrator->shown, aligned_alloc(VP_BLOCK * sizeof(double), size), false};
+  vp_simulation_options options = simulation->settings;
+  options.rtol = RTOL;
+  options.atol = fmin(options.atol, 1e-3 * RTOL);
+  options.max_steps = MOST_STEPS;
+  vp_simulation *copy = NULL;
+  double leaves_at = NAN;
+  if (from.y && disturb(simulation, memcpy(from.y, vp_values(integrator->y), size)) &&
+      vp_simulation_twin(simulation, &options, &from, NULL, &copy, NULL) == VP_OK)
+    leaves_at = departure(simulation, copy, from.y);
+  vp_simulation_free(copy);
+  free(from.y);
+  simulation->restless_until = fmax(simulation->restless_until, leaves_at);
+  return isnan(leaves_at);
+}
