@@ -179,6 +179,7 @@ static void gather(const vp_krylov *krylov, const vp_gmres_result *result, bool 
 static bool iterate(vp_krylov *krylov, vp_accuracy accuracy, double *x, long *iterations) {
   const vp_system *system = krylov->jacobian->system;
   double *first = krylov->gmres.basis[0];
+  accuracy.tolerance /= krylov->preconditioner.underrating;
   precondition(krylov, x, krylov->zeros, 1, first);
   for (int cycle = 0; cycle < MOST_CYCLES; cycle++) {
     const vp_gmres_result result = vp_gmres_cycle(&krylov->gmres, &accuracy);

@@ -13,7 +13,8 @@
  *        (κ − (G + K)Δ) φ + δσₐ = −K div y − rₚ,   δρ − div(ρ∇φ) = r_ρ/cj − div(ρy).
  *      Here δσₐ leaves out the other fields.
  *   3. Each other field's equation, given all that came before. A density's unknown is δc/c, which
- *      stays smooth where taxis spreads c over decades, and leaves little advection.
+ *      stays smooth where taxis spreads c over decades, and leaves little advection. Fields that
+ *      react fast with each other share one cycle; see reactions.h.
  *
  * Steps 1 and 2 rest on ∇ commuting with the moduli and with the edges. Where the moduli vary, or
  * an edge is more than a wall, one dearer cycle of multigrid/body.h takes their place. */
@@ -22,15 +23,7 @@
 
 #include "linear/multigrid/body.h"
 #include "linear/multigrid/forms.h"
-#include "scheme/jacobian.h"
-
-typedef struct {
-  vp_equation equation;
-  vp_program *pose; /* its right side */
-  float *profile;   /* the field, kept away from zero; the unknown is relative to this */
-  double scale;
-  int knobs;
-} vp_field_solver;
+#include "linear/preconditioner/reactions.h"
 
 typedef struct {
   const vp_jacobian *jacobian;
@@ -40,12 +33,15 @@ typedef struct {
   vp_equation shear[2], dilation;
   vp_body body;
   vp_field_solver fields[VP_MAX_FIELDS];
-  int partner; /* the field ρ of step 2, or -1 */
+  vp_reaction *reactions[VP_MAX_FIELDS]; /* the one that a field is part of, or NULL */
+  int first_reactant[VP_MAX_FIELDS], order[VP_MAX_FIELDS]; /* reactants take their turns together */
+  int partner;                                             /* the field ρ of step 2, or -1 */
   int knobs, unit_knob;
   /* As they were when it was set up. */
   double cj, shear_modulus, bulk_modulus, partner_size, mode_weight[VP_MAX_MODES];
   /* Added to κ when that is too small to hold the matrix in place; see krylov.c. */
   double shear_anchor, dilation_anchor;
+  double underrating;   /* of the error, by fast reactions that are not solved for together */
   double pressure_unit; /* makes the pressure comparable with the displacement that it causes */
   /* Each equation is divided by a typical diagonal, to stay within single precision's range. */
   double shear_scale, dilation_scale;

@@ -73,6 +73,45 @@ check("a jump of a thousand in the modulus", { model = gel{ law = solid(island) 
 check("a matrix that cells stiffen", { boundary = "wall", order = 4,
   model = gel{ law = solid(function(s) return s.n ^ 4 end) } })
 
+-- Two forms of a protein, which turn into each other at this rate.
+local function forms(rate, a, b, changes)
+  local function made(s) return rate * (s.n ^ 2 - s.m) end
+  return vp.tissue(S.with({ fields = {
+    m = S.with({ source = made }, a), n = S.with({ source = function(s) return -made(s) end }, b),
+  } }, changes or {}))
+end
+
+local function ring(count, rate)
+  local fields = {}
+  for i = 1, count do
+    local own, before = i == count and "n" or "m" .. i, i == 1 and "n" or "m" .. i - 1
+    fields[own] = { diffusion = 0.01 * i, source = function(s) return rate * (s[before] - s[own]) end }
+  end
+  return vp.tissue{ fields = fields }
+end
+
+local slow, fast = { diffusion = 0.01 }, { diffusion = 0.05 }
+local both = { "m", "n" }
+
+check("Schnakenberg's spots", { fields = both, length = 12, t = 30, model = vp.tissue{ fields = {
+  n = { diffusion = 1, source = function(s) return 0.1 - s.n + s.n ^ 2 * s.m end },
+  m = { diffusion = 20, source = function(s) return 0.9 - s.n ^ 2 * s.m end } } },
+  initial = { n = function(x, y) return S.wavy.n(x / 12, y / 12) end }, cells = { 13, 14 } })
+check("a fast exchange", { model = forms(1e6, slow, fast), fields = both, most = 3 })
+check("binding a billion times faster than diffusion", { model = forms(1e9, {}, fast), fields = both, most = 3 })
+check("an exchange with a held value", { model = forms(1e4, slow, fast), fields = both, most = 3,
+  boundary = { left = { values = { m = 2 } } } })
+check("a fast cycle of five forms", { model = ring(5, 1e4), fields = { "m1", "n" }, most = 3 })
+check("a motor that binds fast", { fields = { "m", "n", "vx" }, model = forms(1e4, {}, fast,
+  { law = vp.dashpot(1), drag = 10, active_stress = function(s) return s.m / (1 + s.m) end }) })
+
+T.test("any number of threads gives the same bits, with fast reactions too", function()
+  local case = { model = forms(1e6, slow, fast), t = 1e-3 }
+  local alone = run(case, { 70, 67 }, { linear = "krylov", rtol = 1e-2, threads = 1 })
+  local shared = run(case, { 70, 67 }, { linear = "krylov", rtol = 1e-2, threads = 2 })
+  T.equal(T.distance(shared:field "n", alone:field "n"), 0)
+end)
+
 T.test("any number of threads gives the same bits, with edges too", function()
   for _, boundary in ipairs{ layer, { left = { displacement = 0.01 }, right = "free" } } do
     local case = { model = S.maxwell, boundary = boundary, t = 1e-3 }

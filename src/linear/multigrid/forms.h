@@ -5,6 +5,9 @@
 #include "base/simd.h"
 #include "linear/multigrid/cycle.h"
 
+/* Growth faster than cj would make a mass negative. It is kept to this part of cj. */
+static const double VP_LEAST_MASS = 0.25;
+
 /* A level's neighbours and spacings. */
 typedef struct {
   ptrdiff_t step;

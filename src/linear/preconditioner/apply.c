@@ -13,21 +13,27 @@ typedef struct {
   int array;
 } operands;
 
-/* Goes through a band's rows: `i` is the index of the row's start in the mesh, and `j` in an array.
- */
-#define EACH_ROW(job, band, i, j)                                                                  \
-  for (ptrdiff_t i = (band)->begin, j = (band)->row * (job)->p->jacobian->system->grid.width,      \
-                 left = (band)->rows;                                                              \
-       left > 0; left--, i += (job)->p->levels.at[0].grid.step[1],                                 \
-                 j += (job)->p->jacobian->system->grid.width)
+/* Where a row starts in the mesh, and in an array of a vector. */
+typedef struct {
+  ptrdiff_t i, j, left;
+} row;
+
+VP_INLINE row first_row(const operands *job, const vp_band *band) {
+  return (row){band->begin, band->row * job->p->jacobian->system->grid.width, band->rows};
+}
+
+VP_INLINE row next_row(const operands *job, row r) {
+  return (row){r.i + job->p->levels.at[0].grid.step[1], r.j + job->p->jacobian->system->grid.width,
+               r.left - 1};
+}
 
 VP_INLINE void pose(const operands *job, const vp_band *band, const double *r, double scale,
                     float *b) {
   const ptrdiff_t count = job->p->levels.at[0].grid.cells[0];
-  EACH_ROW(job, band, i, j) {
+  for (row at = first_row(job, band); at.left > 0; at = next_row(job, at)) {
     VP_SIMD
     for (ptrdiff_t k = 0; k < count; k++)
-      b[i + k] = (float)(r[j + k] * scale);
+      b[at.i + k] = (float)(r[at.j + k] * scale);
   }
 }
 
@@ -81,11 +87,11 @@ VP_INLINE void take_pressure(const operands *job, const vp_band *band) {
   const double per_hold = scale * p->levels.unit * p->levels.unit * p->shear_scale;
   const ptrdiff_t count = system->grid.cells[0];
   double *pressure = job->x + vp_array_at(system, system->visible.fields);
-  EACH_ROW(job, band, i, j) {
+  for (row at = first_row(job, band); at.left > 0; at = next_row(job, at)) {
     VP_SIMD
     for (ptrdiff_t k = 0; k < count; k++)
-      pressure[j + k] =
-          shear * vp_star_laplacian(star, phi, i + k) - per_hold * (hold[i + k] * phi[i + k]);
+      pressure[at.j + k] = shear * vp_star_laplacian(star, phi, at.i + k) -
+                           per_hold * (hold[at.i + k] * phi[at.i + k]);
   }
 }
 
@@ -101,34 +107,28 @@ VP_KERNEL static void take_dilation(void *context, const vp_band *band) {
     const ptrdiff_t step = p->levels.at[0].grid.step[axis];
     const float per = per_cell(p, axis), *y = p->y[axis];
     double *u = job->x + vp_array_at(system, system->fields + axis);
-    EACH_ROW(job, band, i, j) {
+    for (row at = first_row(job, band); at.left > 0; at = next_row(job, at)) {
       VP_SIMD
       for (ptrdiff_t k = 0; k < count; k++)
-        u[j + k] = length * (y[i + k] - per * (phi[i + k + step] - phi[i + k]));
+        u[at.j + k] = length * (y[at.i + k] - per * (phi[at.i + k + step] - phi[at.i + k]));
     }
   }
   if (p->partner < 0)
     return;
   double *partner = job->x + vp_array_at(system, p->partner);
-  EACH_ROW(job, band, i, j) {
+  for (row at = first_row(job, band); at.left > 0; at = next_row(job, at)) {
     VP_SIMD
     for (ptrdiff_t k = 0; k < count; k++)
-      partner[j + k] = size * change[i + k];
+      partner[at.j + k] = size * change[at.i + k];
   }
 }
 
 VP_KERNEL static void take_field(void *context, const vp_band *band) {
   const operands *job = context;
   const vp_system *system = job->p->jacobian->system;
-  const float *profile = job->p->fields[job->array].profile, *relative = job->p->levels.at[0].x[0];
-  const double size = job->size;
-  const ptrdiff_t count = system->grid.cells[0];
-  double *field = job->x + vp_array_at(system, job->array);
-  EACH_ROW(job, band, i, j) {
-    VP_SIMD
-    for (ptrdiff_t k = 0; k < count; k++)
-      field[j + k] = size * (profile[i + k] * relative[i + k]);
-  }
+  const vp_level *finest = job->p->levels.at;
+  vp_field_take(&job->p->fields[job->array], &finest->grid, band, finest->x[0], job->size,
+                &system->grid, job->x + vp_array_at(system, job->array));
 }
 
 static void solve_mechanics(vp_preconditioner *p, operands *job) {
@@ -169,9 +169,12 @@ void vp_preconditioner_apply(vp_preconditioner *p, const double *r, const double
     else
       vp_preconditioner_solve_body(p, r, pressure, job.size, x);
   }
-  for (job.array = 0; job.array < system->fields; job.array++) {
+  for (int turn = 0; turn < system->fields; turn++) {
+    const vp_reaction *reaction = p->reactions[job.array = p->order[turn]];
     job.size = norm / weights[vp_array_at(system, job.array)];
-    if (job.array != p->partner)
+    if (reaction && reaction->is_joined && reaction->fields[0] == job.array)
+      vp_reaction_solve(reaction, r, weights, norm, x);
+    else if (!(reaction && reaction->is_joined) && job.array != p->partner)
       solve_field(p, &job);
   }
 }
