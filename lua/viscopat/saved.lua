@@ -124,7 +124,8 @@ function Run:pattern(frame, options)
   local state = state_of(self, "pattern")
   local values = self:field(names.chosen(state.names, options, "saved:pattern"),
     frame_index(state, frame, "pattern"))
-  local settings = { rtol = state.attributes.rtol, atol = state.attributes.atol }
+  local attributes = state.attributes
+  local settings = { rtol = attributes.rtol, atol = attributes.atol, order = attributes.order }
   return summary.new(simulation_core.pattern(grid.flatten(state.grid, settings), values))
 end
 

@@ -10,9 +10,10 @@
 #include <math.h>
 #include <stdio.h>
 
-/* A field is unresolved where a second difference exceeds this part of its range. A sine wave does
- * so with fewer than six cells a wavelength; a step or a spike does on any grid. */
-static const double ROUGHEST = 0.5;
+/* A field is unresolved where a difference of the scheme's order exceeds this part of its range. A
+ * sine wave does so with fewer than six cells a wavelength at order 2, and four at order 8. A step
+ * or a spike does on any grid. */
+static const double ROUGHEST[] = {0.5, 1, 2.5, 8};
 
 /* A field has blown up once it is this many times what it was at the start. */
 static const double BLOW_UP = 100;
@@ -52,22 +53,30 @@ static vp_extent extent_of(const vp_simulation *simulation, int field) {
 }
 
 /* Beside an edge that is more than a mirror, a field may well have a slope. */
-static double largest_second_difference(const vp_system *system, const double *f, int axis) {
+static double largest_difference(const vp_system *system, const double *f, int axis, int order) {
   const vp_grid *grid = &system->grid;
   const ptrdiff_t step = grid->step[axis], margin = grid->wall[axis];
   double largest = 0;
   for (ptrdiff_t along = margin; along < grid->cells[axis] - margin; along++) {
     bool mirrored;
-    const double *before = f + vp_grid_image(grid, axis, false, along - 1, &mirrored) * step;
-    const double *after = f + vp_grid_image(grid, axis, false, along + 1, &mirrored) * step;
+    const double *line[2 * VP_MAX_HALF + 1] = {NULL};
+    double weight[2 * VP_MAX_HALF + 1] = {0};
+    for (int k = 0; k <= order; k++) {
+      line[k] = f + vp_grid_image(grid, axis, false, along + k - order / 2, &mirrored) * step;
+      weight[k] = k == 0 ? 1 : -weight[k - 1] * (order + 1 - k) / k;
+    }
     for (ptrdiff_t i = 0; i < grid->cells[1 - axis] * grid->step[1 - axis];
-         i += grid->step[1 - axis])
-      largest = vp_max(largest, fabs(before[i] - 2 * f[along * step + i] + after[i]));
+         i += grid->step[1 - axis]) {
+      double sum = 0;
+      for (int k = 0; k <= order; k++)
+        sum += weight[k] * line[k][i];
+      largest = vp_max(largest, fabs(sum));
+    }
   }
   return largest;
 }
 
-/* The largest second difference against the range; 0 for a field that is flat within tolerance. */
+/* The largest such difference against the range; 0 for a field that is flat within tolerance. */
 static double roughness(const vp_simulation *simulation, int field) {
   const vp_tolerance *tolerance = &simulation->integrator.tolerance;
   const vp_extent extent = extent_of(simulation, field);
@@ -77,8 +86,8 @@ static double roughness(const vp_simulation *simulation, int field) {
     return 0;
   double largest = 0;
   for (int axis = 0; axis < simulation->system->grid.dim; axis++)
-    largest = fmax(
-        largest, largest_second_difference(simulation->system, values_of(simulation, field), axis));
+    largest = fmax(largest, largest_difference(simulation->system, values_of(simulation, field),
+                                               axis, simulation->settings.order));
   return largest / range;
 }
 
@@ -89,7 +98,7 @@ void vp_simulation_check_start(vp_simulation *simulation) {
     simulation->initial_sharpness =
         fmax(simulation->initial_sharpness,
              vp_model_parameters(simulation->model)->beta *
-                 largest_second_difference(system, values_of(simulation, VP_FIELD_RHO), axis) /
+                 largest_difference(system, values_of(simulation, VP_FIELD_RHO), axis, 2) /
                  (pow(system->grid.spacing[axis], 2) * extent_of(simulation, VP_FIELD_RHO).high));
   for (int i = 0; i < system->fields && simulation->settings.scheme == VP_FITTED; i++) {
     const vp_species *species = &tissue->fields[i];
@@ -109,7 +118,7 @@ void vp_simulation_check_start(vp_simulation *simulation) {
 
 const char *vp_rough_field(const vp_simulation *simulation) {
   for (int i = 0; i < simulation->system->fields; i++)
-    if (roughness(simulation, i) > ROUGHEST)
+    if (roughness(simulation, i) > ROUGHEST[simulation->settings.order / 2 - 1])
       return simulation->system->tissue->fields[i].name;
   return NULL;
 }

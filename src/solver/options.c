@@ -10,7 +10,8 @@
 /* The options as the first release had them. */
 #define FIRST_SIZE (offsetof(vp_simulation_options, allow_singular) + sizeof(int))
 
-/* KLU is the faster up to this many cells: along a line or a strip this narrow, and on a plane. */
+/* KLU is the faster up to this many cells: along a line or a strip this narrow, and on a plane.
+ * Wider stencils make a line as dear as a plane. */
 enum { DIRECT_ON_LINE = 400, LINE_WIDTH = 2, DIRECT_ON_PLANE = 20 };
 
 /* A thread with fewer cells than this spends its gain on waiting. */
@@ -144,7 +145,8 @@ static vp_status settle_linear(vp_simulation_options *s, vp_error *error) {
   if (needs_klu(s))
     s->linear = VP_LINEAR_KLU;
   if (s->linear == VP_LINEAR_AUTO) {
-    const bool large = vp_settings_cells(s) > (is_line(s) ? DIRECT_ON_LINE : DIRECT_ON_PLANE);
+    const bool large =
+        vp_settings_cells(s) > (is_line(s) && s->order == 2 ? DIRECT_ON_LINE : DIRECT_ON_PLANE);
     s->linear = large && s->scheme == VP_FITTED ? VP_LINEAR_KRYLOV : VP_LINEAR_KLU;
   }
   return VP_OK;

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/fourier.h"
+#include "solver/extreme.h"
 #include "tissue/tissue.h"
 
 #include <math.h>
@@ -131,6 +132,8 @@ vp_status vp_pattern_of(const vp_simulation_options *settings, const double *n, 
   *pattern = (vp_pattern){.amplitude = (high - low) / 2};
   if (high - low <= noise)
     return VP_OK;
+  if (settings->order > 2)
+    pattern->amplitude = (vp_extreme(settings, n, 1, high) - vp_extreme(settings, n, -1, low)) / 2;
   vp_arena arena = {0};
   point *points = vp_arena_take(&arena, count, sizeof *points);
   ptrdiff_t *uphill = vp_arena_take(&arena, count, sizeof *uphill);

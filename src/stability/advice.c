@@ -11,8 +11,8 @@
 #include <stdio.h>
 #include <string.h>
 
-/* With fewer cells to a wavelength, second differences misjudge k² by over 5%. */
-enum { CELLS_PER_WAVELENGTH = 8 };
+/* With fewer cells to a wavelength, orders 2 to 8 misjudge k², or a face's value, by over 5%. */
+static const int CELLS_PER_WAVELENGTH[] = {8, 5, 4, 4};
 
 /* The parts into which a band is cut, to look for its fastest mode on the grid. */
 enum { BAND_PARTS = 8 };
@@ -23,27 +23,45 @@ static const double FADED = 0.01;
 /* Noise moves a mean a little. Within this part of the model's own value, it counts as that. */
 static const double NEARBY = 0.01;
 
-/* The modes m = 0 … last along an axis have the wavenumbers m·step. Second differences over cells
- * of size `spacing` see less than that; the continuum has a spacing of zero. */
+/* The modes m = 0 … last along an axis have the wavenumbers m·step. Differences of this order over
+ * cells of size `spacing` see less than that; the continuum has a spacing of zero. */
 typedef struct {
   double step, spacing, last;
+  int order;
 } axis;
+
+/* What a difference makes of half the phase between cells: its sine, and then as many more terms of
+ * the series that would undo the sine as the order has. */
+static double half_phase_seen(int order, double half_phase) {
+  const double sine = sin(half_phase);
+  double sum = sine, term = sine;
+  for (int power = 3; power < order; power += 2) {
+    term *= sine * sine * (power - 2) / (power - 1);
+    sum += term / power;
+  }
+  return sum;
+}
 
 static double axis_q(const axis *a, double m) {
   double k = m * a->step;
   if (a->spacing > 0)
-    k = 2 / a->spacing * sin(k * a->spacing / 2);
+    k = 2 / a->spacing * half_phase_seen(a->order, k * a->spacing / 2);
   return k * k;
 }
 
 /* The last mode whose q is no more than this. */
 static double mode_below(const axis *a, double q) {
-  double k = sqrt(q);
-  if (k * a->spacing >= 2)
-    return a->last;
-  if (a->spacing > 0)
-    k = 2 / a->spacing * asin(k * a->spacing / 2);
-  return fmin(floor(k / a->step), a->last);
+  double low = fmin(floor(sqrt(q) / a->step), a->last);
+  /* No difference sees less than 2/π of a wavenumber. */
+  double high = a->spacing > 0 ? fmin(2 * low + 2, a->last) : low;
+  while (low < high) {
+    const double middle = ceil((low + high) / 2);
+    if (axis_q(a, middle) <= q)
+      low = middle;
+    else
+      high = middle - 1;
+  }
+  return low;
 }
 
 /* The axis with fewer modes comes second. In 1D it has only m = 0. */
@@ -53,7 +71,7 @@ static void grid_axes(const vp_simulation_options *options, int dim, bool discre
     double cells = (double)options->cells[d], length = options->length[d];
     bool wall = options->boundary[d] == VP_WALL;
     axes[d] = (axis){(wall ? M_PI : 2 * M_PI) / length, discrete ? length / cells : 0,
-                     wall ? cells - 1 : floor(cells / 2)};
+                     wall ? cells - 1 : floor(cells / 2), options->order};
   }
   if (axes[1].last > axes[0].last) {
     axis first = axes[0];
@@ -165,6 +183,7 @@ static void describe_domain(const vp_stability *stability, const vp_simulation_o
 /* An axis too short for any unstable mode needs no cells to resolve one. */
 static void describe_grid(double highest, const vp_simulation_options *options, int dim,
                           vp_advice *advice) {
+  const int enough = CELLS_PER_WAVELENGTH[options->order / 2 - 1];
   double wavelength = 2 * M_PI / highest, fewest = HUGE_VAL, needed[2] = {0, 0};
   for (int d = 0; d < dim; d++) {
     double waves = options->length[d] / wavelength;
@@ -172,9 +191,9 @@ static void describe_grid(double highest, const vp_simulation_options *options, 
     if (waves < (options->boundary[d] == VP_WALL ? 0.5 : 1))
       continue;
     fewest = fmin(fewest, needed[d] / waves);
-    needed[d] = fmax(needed[d], ceil(CELLS_PER_WAVELENGTH * waves));
+    needed[d] = fmax(needed[d], ceil(enough * waves));
   }
-  if (fewest >= CELLS_PER_WAVELENGTH)
+  if (fewest >= enough)
     return;
   char cells[64];
   if (dim == 1)
@@ -184,7 +203,7 @@ static void describe_grid(double highest, const vp_simulation_options *options, 
   say(advice,
       "the grid is too coarse for the unstable band: its shortest wavelength, %.4g, "
       "spans %.3g cells and needs %d; use at least cells = %s",
-      wavelength, fewest, CELLS_PER_WAVELENGTH, cells);
+      wavelength, fewest, enough, cells);
 }
 
 /* The wavenumber beyond which growth has faded, to within 1%; infinite if it does not fade. */

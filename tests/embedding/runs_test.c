@@ -109,6 +109,37 @@ static void another_problem_goes_on_but_does_not_resume(void) {
   EXPECT(!simulation && strstr(error.message, "cells_x is 48"));
 }
 
+static void a_higher_order_is_the_scripts(void) {
+  double n[CELLS], amplitude = 0;
+  for (int i = 0; i < CELLS; i++) {
+    const double x = (i + 0.5) / CELLS;
+    n[i] = 1 + x * x * (1 - x) * (1 - x);
+  }
+  vp_simulation_options options = GRID;
+  options.start_count = 1;
+  options.starts = &(vp_named_values){"n", n};
+  options.order = 5;
+  vp_simulation *simulation = NULL;
+  vp_error error;
+  EXPECT(vp_simulation_create(model, &options, &simulation, &error) == VP_INVALID);
+  EXPECT(strstr(error.message, "order must be 2, 4, 6 or 8"));
+  options.order = 6;
+  EXPECT(vp_simulation_create(model, &options, &simulation, NULL) == VP_OK);
+  EXPECT(vp_simulation_run(simulation, 5, 0, NULL, NULL) == VP_OK);
+  EXPECT(vp_simulation_peaks(simulation, NULL, NULL, &amplitude, NULL, NULL) == VP_OK);
+  EXPECT(script_says("function amplitude(order)\n"
+                     "  local saved = viscopat.open('steady.h5')\n"
+                     "  local sim = viscopat.simulation{ model = saved:model(), order = order,\n"
+                     "    initial = { n = function(x) return 1 + x * x * (1 - x) * (1 - x) end },\n"
+                     "    grid = saved:grid(), solver = { rtol = 1e-8 } }\n"
+                     "  sim:run(5)\n"
+                     "  return sim:pattern().amplitude\n"
+                     "end\n"
+                     "return amplitude(6)") == amplitude);
+  EXPECT(script_says("return amplitude(2)") != amplitude);
+  vp_simulation_free(simulation);
+}
+
 static void misuse_is_an_error(void) {
   vp_simulation *simulation = noisy_start(), *other = NULL;
   vp_output *output = NULL;
@@ -143,6 +174,7 @@ int main(void) {
   RUN(a_run_to_a_steady_state_is_the_scripts);
   RUN(a_resumed_run_is_the_unbroken_one);
   RUN(another_problem_goes_on_but_does_not_resume);
+  RUN(a_higher_order_is_the_scripts);
   RUN(misuse_is_an_error);
   lua_close(L);
   vp_model_free(model);

@@ -18,12 +18,13 @@ static vp_model *maxwell(double E, const char *name, double value) {
 }
 
 static vp_simulation_options line(size_t cells, double length) {
-  return (vp_simulation_options){.cells = {cells}, .length = {length}};
+  return (vp_simulation_options){.cells = {cells}, .length = {length}, .order = 2};
 }
 
 /* Frees the model. */
 static vp_advice advise(vp_model *model, vp_simulation_options options) {
   vp_advice advice = {0};
+  options.order = options.order ? options.order : 2;
   EXPECT(vp_model_advise(model, NULL, &options, &advice, NULL) == VP_OK);
   vp_model_free(model);
   return advice;
@@ -43,11 +44,15 @@ static vp_model *base(void) {
   return maxwell(1, "tau", 0.2);
 }
 
-/* What second differences make of mode m's wavenumber. */
+/* What the differences of orders 2 and 4 make of mode m's wavenumber. */
 static double seen_k(const vp_simulation_options *options, int axis, size_t m) {
   double cells = (double)options->cells[axis];
   double turn = options->boundary[axis] == VP_WALL ? PI / 2 : PI;
-  return m == 0 ? 0 : 2 * cells / options->length[axis] * sin(turn * (double)m / cells);
+  if (m == 0)
+    return 0;
+  double phase = turn * (double)m / cells;
+  return 2 * cells / options->length[axis] *
+         (options->order == 4 ? (27 * sin(phase) - sin(3 * phase)) / 24 : sin(phase));
 }
 
 static double fastest_of_all_modes(const vp_model *model, const vp_simulation_options *options) {
@@ -66,6 +71,7 @@ static void growth_is_that_of_the_fastest_mode_on_the_grid(void) {
   int flat = 0;
   for (size_t i = 0; i < 400; i++) {
     vp_simulation_options options = {.cells = {4 + i % 29, i % 3 ? 4 + i % 17 : 0},
+                                     .order = i % 7 < 4 ? 2 : 4,
                                      .length = {0.1 + 0.07 * (double)(i % 23), 0.1 * (1 + i % 13)},
                                      .boundary = {(vp_boundary)(i % 2), (vp_boundary)(i / 2 % 2)}};
     vp_model *model = i % 5 ? maxwell(1, "tau", i % 7 ? 0.2 : 0.0645) : maxwell(1, "D", 0);

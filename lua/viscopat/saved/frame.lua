@@ -48,7 +48,7 @@ return function(saved, index, g, attributes)
         end
         -- Negative values of a signed field are not cut off, but refused as a density.
         local density = request.density and signed ~= 1 and not is_displacement
-        local kind = { density = density, along = request.along }
+        local kind = { density = density, along = request.along, order = info.order }
         return resample(values:totable(), kind, g, request.grid)
       end,
     })
