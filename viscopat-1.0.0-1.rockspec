@@ -4,7 +4,7 @@ package = "viscopat"
 version = "1.0.0-1"
 source = { url = "file://viscopat-1.0.0.tar.gz" }
 description = {
-  summary = "Mechanical pattern formation in a viscoelastic matrix",
+  summary = "Stability and simulation of patterns in viscoelastic tissues",
   detailed = "Needs SUNDIALS, SuiteSparse, HDF5, cminpack, LAPACK and ARPACK; see doc/install.md.",
 }
 supported_platforms = { "linux" }

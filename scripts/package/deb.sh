@@ -32,10 +32,11 @@ Recommends: libedit2
 Suggests: ffmpeg, lua5.4, openmpi-bin | mpich, python3-xarray
 Section: science
 Priority: optional
-Description: mechanical pattern formation in a viscoelastic matrix
- Simulates cells that move in, and pull on, a matrix with any linear viscoelastic
- law, in one and two dimensions. Holds the program, the Lua module, and the C
- libraries with their header.
+Description: stability and simulation of patterns in viscoelastic tissues
+ A short Lua script describes a tissue: its fields, their reactions and movement,
+ and the matrix that they pull on. viscopat says whether it forms a pattern,
+ simulates it in one or two dimensions, and estimates the error. This package
+ holds the program, the Lua module, and the C libraries with their header.
 END
 echo 'activate-noawait ldconfig' >"$tree/DEBIAN/triggers"
 for library in libviscopat libviscopat-lua; do

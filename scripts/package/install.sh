@@ -63,7 +63,7 @@ for name in libviscopat libviscopat-lua; do
 done
 link "$(relative "$lib/libviscopat-lua.so.$major" "$modules")" "$modules/viscopat.so"
 place "$lib/pkgconfig/viscopat.pc" write_pc viscopat \
-  'Mechanical pattern formation in a viscoelastic matrix' ''
+  'Stability and simulation of patterns in viscoelastic tissues' ''
 place "$lib/pkgconfig/viscopat-lua.pc" write_pc viscopat-lua \
   'viscopat for a host with its own Lua state' "$LUA_PACKAGE"
 copy scripts/package/viscopat.1 "$root/share/man/man1/viscopat.1"

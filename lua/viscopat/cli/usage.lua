@@ -15,7 +15,9 @@ Usage:
   viscopat paper [DIR] [--quick]    compute the paper's figures, tables and movies
   viscopat --help | --version
 
-Simulates mechanical pattern formation by cells in a viscoelastic matrix, in 1D and 2D.
+Write a tissue, ask whether it forms a pattern, simulate it, and know the error.
+To begin, take a model from `viscopat new`.
+
 A SCRIPT of - is read from standard input. `viscopat SCRIPT --help` describes a script and
 lists its names, without simulating or writing anything.
 
