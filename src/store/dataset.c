@@ -10,8 +10,12 @@ typedef struct {
   int count;
 } listing;
 
+/* Lists a dataset by its whole path. Groups and symbolic links are passed over. */
 static herr_t note_name(hid_t group, const char *name, const H5L_info_t *info, void *context) {
-  (void)group, (void)info;
+  hid_t id = info->type == H5L_TYPE_HARD ? H5Dopen2(group, name, H5P_DEFAULT) : H5I_INVALID_HID;
+  if (id < 0)
+    return 0;
+  vp_hdf5_close(id);
   listing *names = context;
   const size_t used = strlen(names->text);
   (void)snprintf(names->text + used, sizeof names->text - used, "%s%s", used ? ", " : "", name);
@@ -40,7 +44,7 @@ static vp_status read_numbers(vp_dataset *d, hid_t id, const char *name, vp_erro
 
 static vp_status read_from(vp_dataset *d, hid_t file, vp_error *error) {
   listing names = {0};
-  if (file < 0 || H5Literate(file, H5_INDEX_NAME, H5_ITER_INC, NULL, note_name, &names) < 0) {
+  if (file < 0 || H5Lvisit(file, H5_INDEX_NAME, H5_ITER_INC, note_name, &names) < 0) {
     vp_hdf5_hush_at_exit();
     return vp_fail(error, VP_IO,
                    "cannot read %s: it is not an HDF5 file, or it is damaged, or another program "

@@ -32,6 +32,7 @@ np.savetxt("rows.txt", a)
 np.savetxt("rows.csv", a, delimiter=",", fmt="%g")
 np.savetxt("column.csv", a[1])
 with h5py.File("one.h5", "w") as f: f["image"] = a.astype("u2")
+with h5py.File("nested.h5", "w") as f: f["day/1/image"] = a
 with h5py.File("block.mat", "w", userblock_size=512) as f: f["image"] = a
 with h5py.File("many.h5", "w") as f:
     f.create_dataset("day/cells", data=[0 * a, a], compression="gzip")
@@ -44,7 +45,7 @@ T.test("every form of one plane gives the same start", function()
     { { 1, 2, 3, 4 }, { 11, 12, 13, 14 }, vp.array{ 21, 22, 23, 24 } },
     "typelf8.npy", "typebf8.npy", "typelf4.npy", "typeli8.npy", "typebi2.npy", "typeu1.npy",
     "typelu4.npy", "typelu8.npy", "fortran.npy", "version2.npy", "rows.txt", "rows.csv", "one.h5",
-    "block.mat", vp.read_table("rows.csv"), vp.read_array("stack.npy", { frame = 2 }),
+    "nested.h5", "block.mat", vp.read_table("rows.csv"), vp.read_array("stack.npy", { frame = 2 }),
     vp.read_array("many.h5", { dataset = "day/cells", frame = -1 }),
     vp.noise{ mean = vp.read_array("rows.csv"), sd = 0 },
   } do
@@ -80,7 +81,7 @@ T.test("a start that does not fit is refused, with the cause", function()
     { "both.npz", "numpy.save" },
     { "cut.npy", "truncated" },
     { "stub.npy", "truncated" },
-    { "many.h5", "which dataset", "day, mask, packed, words" },
+    { "many.h5", "which dataset", "day/cells, mask, packed, words" },
     { "words.csv", "column 1", "text" },
     { "absent.npy", "No such file" },
     { ".", "directory" },
