@@ -25,6 +25,7 @@ T.test("the model and the grid come back, and run to the same bits", function()
   T.equal(base.distance("first.h5", "again.h5"), 0)
   T.equal(table.concat(again:info().edges, " "), "left right")
   T.contains(tostring(early:model()), "Jeffrey", "tau = 0.3", "turnover")
+  T.contains(tostring(first:grid()), "cells = {8, 7}", "{left = wall, right = wall}")
 end)
 
 T.test("with nothing changed, it is the unbroken run", function()

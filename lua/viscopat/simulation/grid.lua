@@ -3,6 +3,7 @@ local array = require("viscopat.array").array
 local check = require "viscopat.check"
 local core = require "viscopat.core.simulation"
 local edges = require "viscopat.simulation.edges"
+local summary = require "viscopat.simulation.summary"
 
 local grid = {}
 
@@ -120,7 +121,7 @@ end
 function grid.option(g)
   local boundary = {}
   for side, edge in pairs(g.edges) do boundary[side] = edges.option(edge) end
-  return {
+  return summary.new{
     cells = { table.unpack(g.cells) }, length = { table.unpack(g.length) }, geometry = g.geometry,
     boundary = next(boundary) and boundary or "periodic",
   }

@@ -3,7 +3,7 @@ local check = require "viscopat.check"
 
 local summary = {}
 
----A number, a text or a list of them.
+---A number, a text or a table of them.
 ---@param value any
 ---@return string
 function summary.show(value)
@@ -11,6 +11,9 @@ function summary.show(value)
   if check.kind(value) ~= "table" then return value == nil and "not given" or tostring(value) end
   local items = {}
   for i, item in ipairs(value) do items[i] = summary.show(item) end
+  for _, key in ipairs(check.keys(value)) do
+    items[#items + 1] = key .. " = " .. summary.show(value[key])
+  end
   return "{" .. table.concat(items, ", ") .. "}"
 end
 
