@@ -95,6 +95,9 @@ T.test("help takes nothing, a function, an object, a method or a name", function
   assert(model:find("\n +tau +%[number, optional%] cell traction %(0.2%)\n"), model)
   T.equal(output_of("help vp.model"), model)
   T.equal(output_of("help 'model'"), model)
+  T.contains(output_of("help(vp.critical)"), "vp.critical(model, name, lo, hi, options)\n")
+  T.contains(output_of("help(vp.tissue)"), "gains minus losses", 'help("State")')
+  T.contains(output_of('help("State")'), "laplacian", "dilation_rate")
   local start = "local sim = " .. SIM:format("") .. "\n"
   T.contains(output_of(start .. "help(sim)"), "simulation:run ", "simulation:close ")
   T.contains(output_of(start .. "help(sim.run)"), "simulation:run(t_end, options)", "steady")
@@ -111,7 +114,9 @@ T.test("habits from Python and MATLAB get a hint, at the prompt and in scripts",
     ["sim:run(10, steady=1e-4)"] = "in braces: sim:run(..., { steady = ... })",
     ["x = [1, 2]"] = "{ 1, 2, 3 }", ["x = 2**3"] = "x^2", ["x = 1 != 2"] = "~=",
     ["x += 1"] = "x = x + 1", ["x = a && b"] = "`and`", ["import numpy as np"] = "require",
-    ["% a comment"] = "starts with --",
+    ["% a comment"] = "starts with --", ["sim <close> = 1"] = "local sim <close>",
+    ["x = { carried = False, y = 1 }"] = "write `false`",
+    ["f = function() return True end"] = "write `true`",
   } do
     T.contains(select(3, piped(code)), hint)
     T.contains(select(3, T.viscopat("-e", code)), hint)
@@ -119,6 +124,14 @@ T.test("habits from Python and MATLAB get a hint, at the prompt and in scripts",
   end
   T.contains(select(3, piped("2**3")), "x^2")
   T.equal(select(3, piped("if (x = 1) then end")), "viscopat: stdin:1: ')' expected near '='\n")
+end)
+
+T.test("True and False get no notice in a text or a comment, or once they are set", function()
+  for _, code in ipairs{ "x = 'a = True' -- b = False", "x = [[\nb = False]]", "x = Truely",
+    "local True, False = true, false\nx = True\ny = False", "True = 1\nx = True" } do
+    T.equal(select(3, piped(code)), "", code)
+    T.equal(select(3, T.viscopat("-e", code)), "", code)
+  end
 end)
 
 T.test("typed at a terminal, Tab completes variables, fields, methods and keys", function()
@@ -130,12 +143,13 @@ T.test("typed at a terminal, Tab completes variables, fields, methods and keys",
     "sim:run(1, { stea\t = 1e9 })",
     "'got ' .. 1+#sim:fie\t('n')",
     "'vp.maxw\t' .. '!'",
+    "vp.tissue{ fields = { dif\t = { dif\t = 3 } } }",
     "nothing.at.al\t = 1",
     "exit",
   }, "\n"))
   T.equal(status, 0, screen)
   T.contains(screen, "Type `help`", "\ngot 0.25\n", "\nsteady\n", "\ngot 65\n", "\nvp.maxw!\n",
-    "global 'nothing'")
+    "global 'nothing'", "uniform: dif = 1")
 end)
 
 T.test("the tutorial can be typed as it stands", function()

@@ -19,16 +19,19 @@ local function value_at(path)
   return value
 end
 
----The keys that the innermost open brace takes.
+local BY_NAME = "^table<string, (.*)>$"
+
+---The type of the table that the innermost open brace begins.
 ---@param code string without its strings and closed brackets
----@return Entry[]
-local function keys_at(code)
+---@return string?
+local function type_at(code)
   local before = code:match("^(.*){[^{(]*$")
-  if not before then return {} end
+  if not before then return nil end
   local outer, key = before:match("^(.-)([%w_]+)%s*=%s*$")
   if key then
-    local entry = definitions.entry({ entries = keys_at(outer), parents = {} }, key)
-    return definitions.keys(entry and entry.type)
+    local kind = type_at(outer) or ""
+    local entry = definitions.entry({ entries = definitions.keys(kind), parents = {} }, key)
+    return kind:match(BY_NAME) or entry and entry.type
   end
   local callee, earlier = before:match("([%w_.:]+)%s*%(([^({]*)$")
   if not earlier or earlier:find("[^,%s]%s*$") then
@@ -37,7 +40,7 @@ local function keys_at(code)
   local owner, name = (callee or ""):match("^(.+)[.:]([%w_]+)$")
   local entry = owner and definitions.entry(definitions.class_of(value_at(owner)), name)
   local parameter = entry and (entry.parameters or {})[select(2, earlier:gsub(",", "")) + 1]
-  return definitions.keys(parameter and parameter.type)
+  return parameter and parameter.type
 end
 
 ---@param code string what stands before the word
@@ -53,7 +56,9 @@ local function names_after(code)
     return names
   end
   if code:find("[{,]%s*$") then
-    for i, entry in ipairs(keys_at(code)) do names[i] = entry.name end
+    local kind = type_at(code) or ""
+    if kind:find(BY_NAME) then return names end -- the keys are the user's own
+    for i, entry in ipairs(definitions.keys(kind)) do names[i] = entry.name end
   end
   if names[1] or code:find("[^.][.:]$") then return names end
   return check.keys(scope.all())

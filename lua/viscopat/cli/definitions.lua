@@ -10,6 +10,7 @@ local files = require "viscopat.core.files"
 ---@field optional? boolean
 ---@field parameters? Entry[] of a function
 ---@field results? Entry[]
+---@field overloads? string[] its other lists of parameters, such as "model, name"
 ---@field is_method? boolean
 
 ---@class Class
@@ -70,6 +71,10 @@ local function read(text)
       local kind, words = split_type(rest)
       table.insert(entry.results, { name = words:match("^%S*"), type = kind,
         text = words:match("^%S*%s*(.*)") })
+    elseif tag == "overload" then
+      entry.overloads = entry.overloads or {}
+      local list = rest:match("%b()"):sub(2, -2):gsub("%b()", ""):gsub("%b{}", ""):gsub("%b<>", "")
+      table.insert(entry.overloads, (list:gsub("%??:[^,]*", "")))
     elseif tag == "type" then
       entry.type, entry.parameters = split_type(rest), nil
     elseif line:find("^%-%-%-[^@|]") then

@@ -9,7 +9,7 @@ local INTRODUCTION = [[
 Type Lua, and the value of each expression is printed. Tab completes a name.
 
   help(vp)         a list of the module's functions
-  help(vp.model)   what a function takes and returns
+  help(vp.tissue)  what a function takes and returns
   help(sim)        what can be done with an object that you have made
   help(sim.run)    one of its methods, which is called as sim:run(...)
   exit             leave; Ctrl-C stops a statement
@@ -18,6 +18,8 @@ Named arguments go in braces:
 
   local model = vp.model{ law = vp.maxwell{ E = 1, eta = 1 }, tau = 0.2 }
   model:stability()
+
+For a whole script to start from, leave the prompt and run `viscopat new`.
 ]]
 
 ---Prints words after a label, and indents the lines that follow as far as the label reaches.
@@ -83,8 +85,9 @@ end
 local function show_function(class, entry)
   local names, types = {}, {}
   for i, parameter in ipairs(entry.parameters) do names[i] = parameter.name end
-  print(("%s%s%s(%s)"):format(prefix_of(class), entry.is_method and ":" or ".", entry.name,
-    table.concat(names, ", ")))
+  for _, form in ipairs{ table.concat(names, ", "), table.unpack(entry.overloads or {}) } do
+    print(("%s%s%s(%s)"):format(prefix_of(class), entry.is_method and ":" or ".", entry.name, form))
+  end
   paragraph("  ", entry.text)
   for _, part in ipairs{ { "Takes", entry.parameters }, { "Returns", entry.results } } do
     if part[2][1] then print("\n" .. part[1]) end

@@ -14,6 +14,7 @@ local HABITS = {
   { "near '%*'$", "%*%*", "Lua writes a power as x^2" },
   { "near '[-+*/]'$", "[-+*/]=", "Lua has no += or its like: write x = x + 1" },
   { "unexpected symbol near '%['$", "", "a list goes in braces: { 1, 2, 3 }" },
+  { "near '<'$", "<%s*close%s*>", "<close> needs a local variable: local sim <close> = ..." },
   { "near '[#%%]'$", "", "a comment starts with --" },
   { "", "^%s*import%s", 'write local vp = require "viscopat"' },
   { "'do' expected", "%f[%w]in%s", "a loop is written: for i = 1, 10 do ... end" },

@@ -1,4 +1,5 @@
 -- The program: does what the command line asks, and returns the exit status.
+local check_capitals = require "viscopat.cli.capitals"
 local failure = require "viscopat.cli.failure"
 local host = require "viscopat.core.host"
 local progress = require "viscopat.progress"
@@ -93,6 +94,7 @@ local function run_script(request)
   if request.help then return require("viscopat.cli.describe")(request.script) end
   problem = stray_option(request.arguments)
   if problem then return wrong_usage(problem) end
+  check_capitals(host.script_text, function(name) return _G[name] end)
   if request.prompt then chunk = require("viscopat.cli.scope").keeping(chunk, host.script_text) end
   table.move(request.arguments, 1, #request.arguments, 1, arg)
   chunk(table.unpack(request.arguments))

@@ -1,5 +1,6 @@
 -- viscopat -i: reads statements and expressions, and prints their values.
 local check = require "viscopat.check"
+local check_capitals = require "viscopat.cli.capitals"
 local complete = require "viscopat.cli.complete"
 local failure = require "viscopat.cli.failure"
 local help = require "viscopat.cli.help"
@@ -55,9 +56,11 @@ local function read_chunk(process, own)
   text = text and as_call(text, own)
   while text do
     local as_value, value_problem = load("return " .. text, "=stdin")
-    if as_value then return scope.compile("return " .. text) end
     local as_statement, problem = load(text, "=stdin")
-    if as_statement then return scope.compile(text) end
+    if as_value or as_statement then
+      check_capitals(text, scope.get)
+      return scope.compile(as_value and "return " .. text or text)
+    end
     local more = (value_problem:find("<eof>$") or problem:find("<eof>$")) and
       process.read_line(">> ", function(line) return complete(text .. "\n" .. line) end)
     if not more then

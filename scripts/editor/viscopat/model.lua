@@ -31,22 +31,23 @@
 ---@field stress number the mean normal total stress
 ---@field [string] number
 
----A function is recorded once. It may branch on x, y, t and the parameters, but not on a field.
+---A function reads fields from s and parameters from p, as in `p.r * s.n`. It may branch on s.x,
+---s.y, s.t and the parameters, but not on a field. help("State") lists all that s holds.
 ---@alias viscopat.Coefficient number|fun(s: viscopat.State, p: table<string, number>): number
 
 ---@class viscopat.FieldOptions
 ---@field uniform? viscopat.Coefficient its level at the start; may read only parameters (1)
----@field diffusion? viscopat.Coefficient (0)
----@field long_range_diffusion? viscopat.Coefficient (0)
+---@field diffusion? viscopat.Coefficient how fast it spreads (0)
+---@field long_range_diffusion? viscopat.Coefficient damps short waves (0)
 ---@field taxis? table<string, viscopat.Coefficient> by the field that attracts
 ---@field long_range_taxis? table<string, viscopat.Coefficient> by the field that attracts
----@field source? viscopat.Coefficient (0)
+---@field source? viscopat.Coefficient gains minus losses (0)
 ---@field carried? boolean whether it moves with the matrix (true)
 ---@field signed? boolean whether it may be negative (false)
 
 ---@class viscopat.TissueOptions
----@field fields? table<string, viscopat.FieldOptions>
----@field parameters? table<string, number>
+---@field fields? table<string, viscopat.FieldOptions> by name, each with these keys
+---@field parameters? table<string, number> by name, for terms to read from p
 ---@field law? viscopat.Law without one there is no mechanics
 ---@field nu? viscopat.Coefficient Poisson ratio beyond 1D; may read only parameters (0.25)
 ---@field active_stress? viscopat.Coefficient positive where it contracts (0)
