@@ -153,6 +153,16 @@ T.test("results have the fields that are defined", function()
   for key in pairs(fields_of("viscopat.Table")) do assert(data[key] ~= nil, key) end
 end)
 
+T.test("doc/lua.md lists every function and method", function()
+  local index = tree.read("doc/lua.md"):match("\n| names |.-\n\n")
+  for class_name, class in pairs(classes) do
+    for name, definition in pairs(class.functions) do
+      local prefix = definition.is_method and ":" or class_name == "viscopat" and "`vp." or "."
+      assert(index:find(prefix .. name .. "`", 1, true), class_name .. prefix .. name)
+    end
+  end
+end)
+
 T.test("every type that is named is defined", function()
   for name in all_text:gmatch("viscopat%.%u%a+") do assert(classes[name] or aliases[name], name) end
 end)

@@ -30,7 +30,7 @@ local function joined(blocks, language)
 end
 
 local function run(folder, command)
-  tree.shell("cd %s && PATH=%s:$PATH && %s", folder, T.quote(BUILD), command)
+  return tree.shell("cd %s && PATH=%s:$PATH && %s", folder, T.quote(BUILD), command)
 end
 
 local function run_c(folder, code)
@@ -38,6 +38,23 @@ local function run_c(folder, code)
   local libraries = code:find("lua_State") and "-lviscopat-lua $VISCOPAT_LUA_LIBS" or "-lviscopat"
   run(folder, ("$VISCOPAT_CC -std=c11 -Wall -Wextra -Werror -I%s/src sample.c -Lbuild %s -lm" ..
     " -o sample && LD_LIBRARY_PATH=build ./sample"):format(T.quote(T.root), libraries))
+end
+
+-- A newcomer's first runs are resolved, get no notice, and print what the page shows. The last
+-- digit of an error may differ with the libraries.
+local FIRST_PAGES = { ["README.md"] = true, ["doc/tutorial.md"] = true }
+local function check_first_page(blocks, output, notices)
+  T.equal(notices:match("viscopat: [^\n]*"), nil)
+  for _, block in ipairs(blocks) do
+    for _, line in ipairs(block.language == "text" and tree.lines(block.code) or {}) do
+      local shown = tonumber(line:match("^relative error (%S+)"))
+      if shown then
+        T.near(tonumber(output:match("relative error (%S+)")) / shown, 1, 0.2)
+      else
+        T.contains(output, line .. "\n")
+      end
+    end
+  end
 end
 
 local function test_page(page)
@@ -57,7 +74,10 @@ local function test_page(page)
     if script then
       T.write(("%s/page.%s"):format(folder, ending), script)
       T.test(("%s: %s"):format(page, language), function()
-        run(folder, ("%s page.%s"):format(command, ending))
+        local output, notices = run(folder, ("%s page.%s"):format(command, ending))
+        if FIRST_PAGES[page] and language == "lua" then
+          check_first_page(blocks, output, notices)
+        end
       end)
     end
   end
@@ -69,6 +89,12 @@ local function test_page(page)
     end
   end
 end
+
+T.test("the README's script would get a notice on too coarse a grid", function()
+  local script = tree.first_script():gsub("cells = 256", "cells = 40")
+    :gsub("print%(sim:error.*", "")
+  T.contains(select(3, T.viscopat("-e", script)), "not resolved")
+end)
 
 for _, page in ipairs(tree.pages()) do
   if page:find(os.getenv("PAGES") or "", 1, true) then test_page(page) end
