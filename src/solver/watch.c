@@ -206,6 +206,8 @@ vp_status vp_watch_limits(vp_simulation *simulation, vp_error *error) {
 static void end_at_limit(vp_simulation *simulation) {
   vp_integrator *integrator = &simulation->integrator;
   double past = vp_integrator_reached(integrator), before = past - integrator->last_step;
+  vp_integrator_show(integrator, before);
+  past = vp_watch_limits(simulation, NULL) == VP_OK ? past : before;
   for (int i = 0; i < 40; i++) {
     vp_integrator_show(integrator, (before + past) / 2);
     *(vp_watch_limits(simulation, NULL) == VP_OK ? &before : &past) = integrator->shown;
