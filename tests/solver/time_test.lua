@@ -177,3 +177,25 @@ T.test("a run goes on alike from the start, from mid-load and from a switch", fu
     end
   end
 end)
+
+T.test("a long schedule of doses, written with if, delivers each one", function()
+  local first <close> = fed(function(s)
+    for day = 1, 60 do
+      if s.t > 24 * day and s.t <= 24 * day + 0.1 then return 10 * day end
+    end
+    return 0
+  end)
+  local summed <close> = fed(function(s)
+    local rate = 0
+    for day = 60, 1, -1 do
+      if not (s.t >= 24 * day + 0.1 or s.t < 24 * day) then rate = rate + 10 * day end
+    end
+    return rate
+  end)
+  for _, day in ipairs{ 1, 17, 60 } do
+    for _, sim in ipairs{ first, summed } do
+      sim:run(24 * day + 1)
+      T.near(sim:field("c")[1], 1 + day * (day + 1) / 2, 1e-6)
+    end
+  end
+end)

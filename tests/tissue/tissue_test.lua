@@ -195,7 +195,7 @@ T.test("branches must be few, and repeat themselves", function()
   T.raises(function()
     with_source(function(s)
       local sum = 0
-      for i = 1, 11 do sum = sum + (s.x > i and 1 or 0) end
+      for i = 1, 11 do sum = sum + (math.sin(i * s.x) > 0 and 1 or 0) end
       return sum
     end)
   end, "more than 1024 branches")

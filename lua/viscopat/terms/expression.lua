@@ -6,6 +6,7 @@ local expression = {}
 ---A value that depends on an input, or a number that such an operation takes.
 ---@class Symbol
 ---@field given boolean whether it depends on nothing but x, y, t and parameters
+---@field is_variable boolean? an input, and so never NaN
 ---@field number number?
 ---@field position integer
 ---@field text string as src/term/parse.c reads it
@@ -66,7 +67,7 @@ end
 ---@param given boolean
 ---@return Symbol
 function Record:variable(name, given)
-  return self:add(name, { text = name, binding = ATOM, given = given })
+  return self:add(name, { text = name, binding = ATOM, given = given, is_variable = true })
 end
 
 ---@param value Symbol|number
@@ -125,6 +126,19 @@ end
 
 local OPPOSITE = { ["<"] = "<=", ["<="] = "<" }
 
+---Whether low < high, or low <= high, is ruled out by a < b, or by a <= b. This keeps a schedule of
+---doses from doubling the branches with each dose.
+---@param low Symbol
+---@param high Symbol
+---@param a Symbol
+---@param b Symbol
+---@return boolean
+local function contradicts(low, high, a, b)
+  if low == b and b.is_variable and high.number and a.number then return high.number < a.number end
+  if high == a and a.is_variable and low.number and b.number then return low.number > b.number end
+  return false
+end
+
 ---Whether a comparison holds on the branch that is being recorded.
 ---@param left Symbol|number
 ---@param sign "<"|"<="|"=="
@@ -138,6 +152,11 @@ function Record:decide(left, sign, right)
       return held
     end
     if swapped and old.sign == OPPOSITE[sign] then return not held end
+    if old.sign ~= "==" and sign ~= "==" then
+      local low, high = held and old.a or old.b, held and old.b or old.a
+      if contradicts(a, b, low, high) then return false end
+      if contradicts(b, a, low, high) then return true end
+    end
   end
   if #self.asked == MOST_COMPARISONS then
     error(("it makes more than %d comparisons in a row; a loop cannot end on x, y, t or a "
