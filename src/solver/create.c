@@ -154,7 +154,9 @@ static vp_status create(const vp_model *model, const vp_simulation_options *opti
 static vp_status build_twin(vp_simulation *twin, const vp_simulation *parent, vp_team *team,
                             const vp_origin *from, vp_regrid_way *ways, vp_error *error) {
   const vp_system *old = parent->system;
-  const vp_advice advice = {.growth = parent->integrator.growth, .speed = parent->integrator.speed};
+  const vp_seed *seed = &parent->integrator.seed;
+  const vp_advice advice = {
+      .growth = seed->growth, .speed = seed->speed, .is_local = seed->is_local};
   if (twin->settings.scheme != parent->settings.scheme)
     return vp_fail(error, VP_INVALID, "a state cannot change its scheme");
   if (team)

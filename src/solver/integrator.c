@@ -9,17 +9,6 @@
 /* Each failure shortens the step fourfold or more. */
 enum { MOST_FAILURES = 25 };
 
-/* A departure below this part of the fields is a seed, until it has had this many growth times:
- * enough to rise from rounding to a pattern, were it growing at half the fastest rate. */
-static const double SEED_SIZE = 0.05, SEED_TIME = 80;
-
-/* A larger departure that was given at the start may be inert, and hide a seed. It does so until
- * the change has become this many times faster than its slowest, and is no longer minute. */
-static const double TAKE_OFF = 4;
-
-/* The longest step for a seed, in growth times. Longer ones could damp what should grow. */
-static const double SEED_STEP = 0.5;
-
 /* By default IDA keeps its step until it can double it, to spare factorisations. These cost less
  * here than the steps that a smaller bound saves. */
 static const double LEAST_GROWTH = 1.5;
@@ -122,9 +111,9 @@ static bool open_ida(vp_integrator *integrator, const vp_system *system) {
 vp_status vp_integrator_init(vp_integrator *integrator, vp_system *system,
                              const vp_simulation_options *settings, const vp_advice *advice,
                              vp_notices *notices, vp_error *error) {
-  *integrator = (vp_integrator){.tolerance = {system, settings->rtol, settings->atol, {0}},
-                                .growth = advice->growth,
-                                .speed = advice->speed};
+  *integrator = (vp_integrator){
+      .tolerance = {system, settings->rtol, settings->atol, {0}},
+      .seed = {.growth = advice->growth, .speed = advice->speed, .is_local = advice->is_local}};
   VP_TRY(vp_newton_init(&integrator->newton, system, settings->linear, notices, error));
   return vp_clock_init(&integrator->clock, system) && open_ida(integrator, system)
              ? VP_OK
@@ -138,10 +127,6 @@ void vp_integrator_free(vp_integrator *integrator) {
     vp_sundials_close(&integrator->context);
   vp_arena_free(&integrator->arena);
   vp_newton_free(&integrator->newton);
-}
-
-static bool is_small(const vp_magnitudes *sizes) {
-  return sizes->departure < SEED_SIZE;
 }
 
 static void wind(vp_integrator *integrator, double first_step) {
@@ -167,7 +152,6 @@ static vp_outcome begin(vp_integrator *integrator, double t, bool at_rest) {
   integrator->instant = start.instant;
   integrator->is_sudden = start.is_sudden;
   vp_measure(&integrator->tolerance, start.y, &integrator->sizes);
-  integrator->slowest = INFINITY;
   wind(integrator, start.first_step);
   return outcome;
 }
@@ -176,7 +160,7 @@ vp_outcome vp_integrator_start(vp_integrator *integrator, double t, bool at_rest
   integrator->newton.system->formulas.knobs[VP_KNOB_BEFORE] = t > 0 ? t : -1;
   vp_clock_set(&integrator->clock, t);
   const vp_outcome outcome = begin(integrator, t, at_rest);
-  integrator->may_hide_seed = at_rest && !is_small(&integrator->sizes);
+  vp_seed_start(&integrator->seed, &integrator->sizes, at_rest);
   return outcome;
 }
 
@@ -186,23 +170,7 @@ bool vp_integrator_is_undriven(const vp_integrator *integrator, double tolerance
 }
 
 bool vp_integrator_is_seed(const vp_integrator *integrator) {
-  const vp_magnitudes *sizes = &integrator->sizes;
-  return integrator->growth > 0 && sizes->departure > 0 &&
-         (is_small(sizes) || integrator->may_hide_seed) &&
-         integrator->growth * integrator->elapsed < SEED_TIME;
-}
-
-/* The first growth time is left out, since a material at rest takes a while to get going. */
-static void watch_for_take_off(vp_integrator *integrator) {
-  if (is_small(&integrator->sizes)) {
-    integrator->may_hide_seed = false;
-  } else if (integrator->growth * integrator->elapsed > 1) {
-    const double rate =
-        vp_relative_rate(integrator->newton.system, &integrator->sizes, vp_values(integrator->yp));
-    integrator->slowest = fmin(integrator->slowest, rate);
-    const double visible = SEED_SIZE * SEED_SIZE * integrator->growth;
-    integrator->may_hide_seed = rate < fmax(TAKE_OFF * integrator->slowest, visible);
-  }
+  return vp_seed_is_guarded(&integrator->seed, &integrator->sizes);
 }
 
 static double planned_step(const vp_integrator *integrator) {
@@ -289,28 +257,44 @@ static bool pass_switch(vp_integrator *integrator) {
   return (!moves_matrix(integrator) || jump(integrator, t, since)) && begins_again(integrator, t);
 }
 
+static vp_stride stride(const vp_integrator *integrator, double h) {
+  const vp_state state = {vp_values(integrator->y), vp_values(integrator->yp), NULL};
+  return (vp_stride){integrator->newton.system,
+                     &integrator->clock,
+                     &integrator->sizes,
+                     state,
+                     vp_integrator_reached(integrator),
+                     h};
+}
+
 static bool step_on(vp_integrator *integrator) {
   vp_clock *clock = &integrator->clock;
   const double t = vp_integrator_reached(integrator);
-  const double limit =
+  double limit =
       vp_clock_limit(clock, vp_integrator_state(integrator), t, 2 * planned_step(integrator));
   if (vp_clock_is_due(clock, t))
     return true;
   if (limit < FINEST_STEP * integrator->elapsed && limit < planned_step(integrator) &&
       !begins_again(integrator, t))
     return false;
-  const bool is_seed = vp_integrator_is_seed(integrator);
-  IDASetMaxStep(integrator->ida,
-                is_seed ? SEED_STEP / fmax(integrator->growth, integrator->speed) : 0);
+  const double longest =
+      vp_seed_limit(&integrator->seed, stride(integrator, fmin(limit, planned_step(integrator))),
+                    integrator->newton.notices);
+  if (isnan(longest)) {
+    integrator->trouble = VP_OUT_OF_MEMORY;
+    return false;
+  }
+  IDASetMaxStep(integrator->ida, longest);
+  if (integrator->seed.is_local && longest > 0)
+    limit = fmin(limit, 1.01 * longest);
   if (!advance(integrator, limit))
     return false;
-  if (is_seed && integrator->may_hide_seed)
-    watch_for_take_off(integrator);
+  vp_seed_follow(&integrator->seed, stride(integrator, integrator->last_step));
   return true;
 }
 
 bool vp_integrator_step(vp_integrator *integrator) {
-  if (integrator->clock.lookout)
+  if (integrator->clock.lookout || integrator->seed.is_local)
     vp_integrator_show(integrator, vp_integrator_reached(integrator));
   const bool stepped =
       (!integrator->is_sudden || (jump(integrator, 0, INFINITY) && begins_again(integrator, 0))) &&

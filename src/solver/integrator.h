@@ -5,13 +5,12 @@
 #include "solver/clock.h"
 #include "solver/newton.h"
 #include "solver/nvector.h"
-#include "solver/tolerance.h"
-#include "stability/advice.h"
+#include "solver/seed.h"
 
 typedef struct {
   vp_newton newton;
   vp_tolerance tolerance;
-  double growth, speed; /* of the uniform state's unstable modes, as in vp_advice */
+  vp_seed seed;
   /* IDA's clock starts again at each `origin`, so that its first steps can be short. */
   double origin, elapsed, last_step;
   vp_clock clock;
@@ -22,8 +21,6 @@ typedef struct {
   double shown; /* the time of y and y′ */
   N_Vector y, yp, scratch;
   vp_magnitudes sizes; /* at the beginning of the last step */
-  bool may_hide_seed;  /* the departure is large, but as given, and nothing has grown yet */
-  double slowest;      /* the least that the largest rate of change has been meanwhile */
   vp_outcome trouble;  /* the latest of the last step's failed iterations, if any */
   int attempts;        /* at the last step */
   long steps, failed_steps, steps_at_origin;
@@ -59,7 +56,7 @@ vp_state vp_integrator_state(const vp_integrator *integrator);
 /* y′ at the beginning of the last step, in the scratch vector. */
 const double *vp_integrator_earlier_rates(const vp_integrator *integrator);
 
-/* Whether the state may yet be a small seed of the uniform state's instability. */
+/* Whether the state may yet hold a small seed of an instability. */
 bool vp_integrator_is_seed(const vp_integrator *integrator);
 
 /* Whether no pulse, switch or load is still to come after the time shown; see vp_clock_is_still. */

@@ -108,8 +108,12 @@ static void record(vp_advice *advice, double rate, double frequency) {
 
 /* Looks at the modes beside the fastest wavenumber and beside points spread over each band. If a
  * band holds any mode, one of these lies in it. */
-static void survey(const vp_dispersion *dispersion, const vp_stability *stability, const axis *axes,
-                   vp_advice *advice) {
+static void survey(const vp_dispersion *dispersion, const vp_stability *stability,
+                   const vp_simulation_options *options, vp_advice *advice) {
+  axis axes[2];
+  grid_axes(options, dispersion->linearised.dim, true, axes);
+  const vp_mode uniform = vp_uniform_mode(dispersion);
+  record(advice, uniform.rate, uniform.frequency);
   double top = axis_q(&axes[0], axes[0].last) + axis_q(&axes[1], axes[1].last);
   for (int b = 0; b < stability->band_count; b++) {
     double low = stability->bands[b][0], high = fmin(stability->bands[b][1], sqrt(top));
@@ -123,6 +127,7 @@ static void survey(const vp_dispersion *dispersion, const vp_stability *stabilit
           continue;
         vp_mode mode = vp_leading_mode(dispersion, q[side]);
         record(advice, mode.rate, mode.frequency);
+        advice->makes_pattern |= mode.rate > 1.01 * fmax(uniform.rate, 0);
       }
     }
   }
@@ -260,11 +265,7 @@ static vp_status advise_about(const vp_model *model, const double *state,
   if (stability.pole_count > 0 && !options->allow_singular)
     return vp_refuse_singular(model, &dispersion, &stability, error);
 
-  axis axes[2];
-  grid_axes(options, dim, true, axes);
-  const vp_mode uniform = vp_uniform_mode(&dispersion);
-  record(advice, uniform.rate, uniform.frequency);
-  survey(&dispersion, &stability, axes, advice);
+  survey(&dispersion, &stability, options, advice);
   write_notice(model, &dispersion, &stability, options, dim, advice);
   if (!dispersion.linearised.is_passive)
     say(advice, "the law is not passive: it would create energy, so the matrix may move by itself");
@@ -318,7 +319,7 @@ static vp_status find_state(const vp_model *model, const double *means, double *
 vp_status vp_model_advise(const vp_model *model, const double *means,
                           const vp_simulation_options *options, vp_advice *advice,
                           vp_error *error) {
-  *advice = (vp_advice){0};
+  *advice = (vp_advice){.is_local = true};
   double state[VP_MAX_FIELDS];
   bool is_own;
   const vp_status status = find_state(model, means, state, &is_own);
@@ -332,11 +333,27 @@ vp_status vp_model_advise(const vp_model *model, const double *means,
   vp_error refusal;
   if (advise_about(model, state, options, &found, &refusal) != VP_OK)
     return vp_fail(error, refusal.status, "%s%s", prefix, refusal.message);
-  *advice = (vp_advice){true, found.growth, found.speed, ""};
+  *advice = (vp_advice){true, found.growth, found.speed, found.makes_pattern, !is_box(options), ""};
   if (found.notice[0]) {
     memcpy(advice->notice, prefix, sizeof prefix);
     const size_t used = strlen(prefix);
     (void)snprintf(advice->notice + used, sizeof advice->notice - used, "%s", found.notice);
   }
   return VP_OK;
+}
+
+bool vp_model_advise_locally(const vp_model *model, const double site[3], const double *fields,
+                             const vp_simulation_options *options, vp_advice *advice) {
+  vp_model *frozen;
+  vp_dispersion dispersion;
+  vp_stability stability;
+  vp_status status = vp_model_at_site(model, site, &frozen);
+  if (status == VP_OK)
+    status = vp_dispersion_init(frozen, options->cells[1] > 0 ? 2 : 1, fields, &dispersion, NULL);
+  if (status == VP_OK)
+    status = vp_stability_analyse(&dispersion, &stability, NULL);
+  if (status == VP_OK)
+    survey(&dispersion, &stability, options, advice);
+  vp_model_free(frozen);
+  return status != VP_NO_MEMORY;
 }

@@ -10,7 +10,9 @@ typedef struct {
    * largest |ψ| of a growing root. Both are 0 if none grows. Where the grid holds many growing
    * modes they come from a sample that includes those beside the fastest wavenumber. */
   double growth, speed;
-  char notice[608]; /* such as a grid too coarse or a domain too short; empty if all is well */
+  bool makes_pattern; /* some wave grows faster than the uniform mode */
+  bool is_local;      /* the run may come nowhere near that state, or there is none */
+  char notice[608];   /* such as a grid too coarse or a domain too short; empty if all is well */
 } vp_advice;
 
 /* About the uniform steady state to which the starting fields' `means` lead; NULL is each field's
@@ -20,5 +22,10 @@ typedef struct {
  * box, so only one that is periodic or has plain walls is told that it holds none. */
 vp_status vp_model_advise(const vp_model *model, const double *means,
                           const vp_simulation_options *options, vp_advice *advice, vp_error *error);
+
+/* Raises `growth` and `speed` to those of a uniform tissue with these fields, which need not be
+ * steady, and with the terms that this one has at x, y and t. Returns whether there was memory. */
+bool vp_model_advise_locally(const vp_model *model, const double site[3], const double *fields,
+                             const vp_simulation_options *options, vp_advice *advice);
 
 #endif

@@ -72,6 +72,8 @@ static int bind(void *context, int kind, int index) {
   vp_uniform *u = context;
   if (kind == VP_IN_PARAMETER)
     return vp_graph_number(&u->graph, u->tissue->parameters[index]);
+  if (u->tissue->site && kind >= VP_IN_X && kind <= VP_IN_T)
+    return vp_graph_number(&u->graph, u->tissue->site[kind - VP_IN_X]);
   const int node = u->inputs[kind][index] = vp_graph_input(&u->graph, kind, index);
   return kind == VP_IN_STRESS ? vp_add(&u->graph, node, u->terms[VP_OF_ACTIVE_STRESS]) : node;
 }

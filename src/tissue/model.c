@@ -18,6 +18,8 @@ static double read_uniform(void *context, int kind, int index) {
     return at->tissue->parameters[index];
   if (kind == VP_IN_FIELD || kind == VP_IN_MEAN)
     return at->state ? at->state[index] : NAN;
+  if (at->tissue->site && kind >= VP_IN_X && kind <= VP_IN_T)
+    return at->tissue->site[kind - VP_IN_X];
   return kind == VP_IN_LAPLACIAN || kind == VP_IN_DILATION || kind == VP_IN_DILATION_RATE ? 0 : NAN;
 }
 
@@ -157,6 +159,14 @@ vp_status vp_equations_model(vp_equations *equations, const double *parameters, 
 vp_status vp_model_with_values(const vp_model *model, const double *parameters, vp_model **copy,
                                vp_error *error) {
   return vp_equations_model(model->equations, parameters, copy, error);
+}
+
+vp_status vp_model_at_site(const vp_model *model, const double site[3], vp_model **copy) {
+  VP_TRY(vp_model_with_values(model, model->tissue.parameters, copy, NULL));
+  vp_tissue *tissue = &(*copy)->tissue;
+  tissue->site = site;
+  tissue->force[0] = tissue->force[1] = VP_ZERO;
+  return VP_OK;
 }
 
 const vp_tissue *vp_model_tissue(const vp_model *model) {

@@ -61,6 +61,8 @@ typedef struct {
    * vp_parameter_table, in its order. */
   bool is_paper;
 
+  const double *site; /* x, y and t, in a copy from vp_model_at_site; and else NULL */
+
   const unsigned *reads; /* for each node, VP_READS of every kind of input that it depends on */
   const int *moduli;     /* for vp_tissue_modulus */
 
@@ -91,6 +93,10 @@ vp_status vp_tissue_frozen_law(const vp_tissue *tissue, const double *state, vp_
  * set `uniform`, `nu` or a modulus, which a derivative in the graph does not see. */
 vp_status vp_model_with_values(const vp_model *model, const double *parameters, vp_model **copy,
                                vp_error *error);
+
+/* A copy for the linear theory alone. Its terms are everywhere and always as they are at one x, y
+ * and t, which it borrows, and it has no body force. */
+vp_status vp_model_at_site(const vp_model *model, const double site[3], vp_model **copy);
 
 /* Another reference to the model, for vp_model_free to release. Thread-safe. */
 vp_model *vp_model_retain(const vp_model *model);
