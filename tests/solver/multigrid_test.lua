@@ -105,6 +105,25 @@ check("a fast cycle of five forms", { model = ring(5, 1e4), fields = { "m1", "n"
 check("a motor that binds fast", { fields = { "m", "n", "vx" }, model = forms(1e4, {}, fast,
   { law = vp.dashpot(1), drag = 10, active_stress = function(s) return s.m / (1 + s.m) end }) })
 
+local function waves(length, mean)
+  return { n = function(x, y) return mean + S.wavy.n(x / length, y / length) - 1 end }
+end
+
+-- On the finer grid, a wavelength spans thirty cells.
+check("Swift and Hohenberg's stripes", { fields = { "n" }, length = 13, t = 30, initial = waves(13, 0),
+  cells = { 17, 18 }, model = vp.tissue{ fields = { n = { signed = true, uniform = 0, diffusion = -2,
+    long_range_diffusion = 1, source = function(s) return -0.7 * s.n - s.n ^ 3 end } } } })
+check("an exchange with a field of long range", { fields = both, most = 15, -- these take turns
+  model = forms(1e4, { diffusion = 0.01, long_range_diffusion = 1e-4 }, fast) })
+for _, rate in ipairs{ 1, 1e4 } do
+  check("Keller and Segel's cells, whose signal has the rate " .. rate, { fields = both, length = 6,
+    t = 5, initial = waves(6, 1), boundary = "wall", model = vp.tissue{ fields = {
+      n = { diffusion = 1, taxis = { m = function(s) return 4 / (1 + s.n) end } },
+      m = { diffusion = rate, source = function(s) return rate * (s.n - s.m) end } } } })
+end
+check("order 8", { model = S.maxwell, order = 8 })
+check("a fast exchange at order 6", { model = forms(1e6, slow, fast), fields = both, order = 6 })
+
 T.test("any number of threads gives the same bits, with fast reactions too", function()
   local case = { model = forms(1e6, slow, fast), t = 1e-3 }
   local alone = run(case, { 70, 67 }, { linear = "krylov", rtol = 1e-2, threads = 1 })

@@ -4,7 +4,7 @@
 
 void vp_equation_init(vp_equation *equation, const vp_form *form, int normal,
                       const vp_levels *levels, vp_arena *arena) {
-  *equation = (vp_equation){.form = form, .normal = normal};
+  *equation = (vp_equation){.form = form, .normal = normal, .cycles = 1};
   for (int l = 0; l < levels->count; l++)
     for (int c = 0; c < form->coefficients; c++)
       equation->coefficients[l][c] = vp_level_field(&levels->at[l], arena);
@@ -97,18 +97,19 @@ static void correct_band(void *context, const vp_band *band) {
   }
 }
 
-static void cycle(const vp_equation *equation, const vp_level *level, int index) {
+static void cycle(const vp_equation *equation, const vp_level *level, int index, bool from_x) {
   descent at = {equation, level, index};
   if (vp_grid_count(&level->grid) == 1) {
     sweep(&at, VP_SWEEP_FIRST, 1, level->spare, level->x);
     return;
   }
-  sweep(&at, VP_SWEEP_FIRST, vp_damping_before[0], level->x, level->spare);
+  sweep(&at, from_x ? VP_SWEEP_JACOBI : VP_SWEEP_FIRST, vp_damping_before[0], level->x,
+        level->spare);
   sweep(&at, VP_SWEEP_JACOBI, vp_damping_before[1], level->spare, level->x);
   if (index + 1 < equation->depth) {
     sweep(&at, VP_SWEEP_DEFECT, 1, level->x, level->spare);
     vp_grid_each(&level[1].grid, restrict_band, &at);
-    cycle(equation, level + 1, index + 1);
+    cycle(equation, level + 1, index + 1, false);
     vp_grid_each(&level->grid, correct_band, &at);
   }
   sweep(&at, VP_SWEEP_JACOBI, vp_damping_after[0], level->x, level->spare);
@@ -116,5 +117,6 @@ static void cycle(const vp_equation *equation, const vp_level *level, int index)
 }
 
 void vp_equation_cycle(const vp_equation *equation, const vp_levels *levels) {
-  cycle(equation, levels->at, 0);
+  for (int i = 0; i < equation->cycles; i++)
+    cycle(equation, levels->at, 0, i > 0);
 }

@@ -1,4 +1,4 @@
-/* One multigrid V-cycle for a five-point equation in one or two unknowns. */
+/* Multigrid V-cycles for a five-point equation in one or two unknowns. */
 #ifndef VP_LINEAR_MULTIGRID_CYCLE_H
 #define VP_LINEAR_MULTIGRID_CYCLE_H
 
@@ -37,6 +37,7 @@ struct vp_equation {
   int normal;     /* where the unknowns lie */
   vp_sides held;  /* the edges where the first of them vanishes */
   float constant; /* a coefficient that is the same everywhere */
+  int cycles;     /* in a solve; 1 at first */
   int depth;      /* the levels in use */
   float *coefficients[VP_MAX_LEVELS][VP_MAX_COEFFICIENTS];
 };

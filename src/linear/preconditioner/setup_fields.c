@@ -9,10 +9,13 @@
 /* The profile's floor, as a part of the largest value. */
 static const double PROFILE_FLOOR = 1e-4;
 
+/* A negative diffusion is kept to this part of the one that would make its equation singular. */
+static const double NEGATIVE_SHARE = 0.7;
+
 /* Fields are solved for together once two of them react this much faster than cj. */
 static const double FAST_REACTION = 4;
 
-enum { KNOB_PER_SCALE, KNOB_SLOPE, KNOB_FLOOR, KNOB_ALONE, FIELD_KNOBS };
+enum { KNOB_PER_SCALE, KNOB_SLOPE, KNOB_FLOOR, KNOB_ALONE, KNOB_DIFFUSION, FIELD_KNOBS };
 
 /* The rate at which a field makes more of itself. */
 static int growth_of(writer *w, int field) {
@@ -83,13 +86,22 @@ static void write_transport(writer *w, int i, int profile) {
        vp_mul(g, per_scale, larger(g, mass, vp_mul(g, vp_least_storage(w), profile))));
 }
 
-/* The second unknown is the first's Laplacian. A negative diffusion is left out. */
+/* The second unknown is the first's Laplacian. The form's constant is the greatest diffusion,
+ * and `pull` takes back what is too much. */
 static void write_long_range(writer *w, int i, int far) {
   vp_graph *g = w->g;
   const vp_levels *levels = &w->p->levels;
   const int per_scale = vp_knob(w->f, w->p->fields[i].knobs + KNOB_PER_SCALE);
   float *const *c = w->p->fields[i].equation.coefficients[0];
-  give(w, c[VP_MASS], vp_mul(g, per_scale, larger(g, vp_storage(w, i), vp_least_storage(w))));
+  const int mass = larger(g, vp_storage(w, i), vp_least_storage(w));
+  const int near = vp_write_term(w->system, w->system->tissue->fields[i].diffusion, VP_CENTRES);
+  const int most = vp_scale(
+      g, 2, vp_graph_apply(g, VP_OP_SQRT, vp_mul(g, mass, larger(g, far, VP_ZERO)), VP_ZERO));
+  const int kept = larger(g, near, vp_scale(g, -NEGATIVE_SHARE, most));
+  const int top = vp_knob(w->f, w->p->fields[i].knobs + KNOB_DIFFUSION);
+  give(w, c[VP_MASS], vp_mul(g, per_scale, mass));
+  give(w, c[VP_PULL],
+       vp_mul(g, vp_scale(g, pow(levels->unit, -2), per_scale), vp_sub(g, top, kept)));
   give(w, c[VP_REACH],
        vp_mul(g, vp_scale(g, pow(levels->unit, -4), per_scale), larger(g, far, VP_ZERO)));
   give(w, c[VP_STORE], VP_ONE);
@@ -106,6 +118,8 @@ static void write_field(writer *w, int i) {
   solver->profile = vp_level_field(p->levels.at, &p->arena);
   vp_equation_init(&solver->equation, far == VP_ZERO ? &vp_transport_form : &vp_coupled_form,
                    VP_CENTRED, &p->levels, &p->arena);
+  /* The error that one cycle leaves in the Laplacian grows with the cells. A second removes it. */
+  solver->equation.cycles = far == VP_ZERO ? 1 : 2;
   solver->equation.held = held_sides(w->system, i);
   const int profile = vp_add(
       w->g, vp_mul(w->g, vp_knob(w->f, solver->knobs + KNOB_SLOPE), w->system->field[i].value),
@@ -190,6 +204,7 @@ static void scale_field(vp_preconditioner *p, int i, const double *facts) {
   const vp_extent c = is_relative ? extent_of(p, i) : (vp_extent){0, 0};
   double *knobs = system->formulas.knobs + solver->knobs;
   knobs[KNOB_PER_SCALE] = 1 / solver->scale;
+  knobs[KNOB_DIFFUSION] = diffusion;
   knobs[KNOB_ALONE] = !(p->reactions[i] && p->reactions[i]->is_joined);
   knobs[KNOB_SLOPE] = c.high > 1e-100 ? 1 / c.high : 0;
   knobs[KNOB_FLOOR] = (c.high > 1e-100 ? PROFILE_FLOOR : 1) + fmax(0, -c.low * knobs[KNOB_SLOPE]);
