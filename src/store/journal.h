@@ -6,7 +6,7 @@
  * Writes past the committed end go straight to the disk, where nothing refers to them yet. Writes
  * before it wait in memory as patches. A commit stores the patches as a journal, points the footer
  * at the journal, and only then applies them, so whoever finds a footer can finish the job. A file
- * at rest is its contents alone. doc/file-format.md gives the layout. */
+ * at rest is its contents alone. doc/file-internals.md gives the layout. */
 #ifndef VP_STORE_JOURNAL_H
 #define VP_STORE_JOURNAL_H
 
