@@ -121,6 +121,20 @@ for _, rate in ipairs{ 1, 1e4 } do
       n = { diffusion = 1, taxis = { m = function(s) return 4 / (1 + s.n) end } },
       m = { diffusion = rate, source = function(s) return rate * (s.n - s.m) end } } } })
 end
+local function logistic(s) return s.n * (1 - s.n) end
+for _, way in ipairs{
+  { "taxis away from itself", { diffusion = 0.01, taxis = { n = -1 }, source = logistic } },
+  { "long-range taxis", { long_range_taxis = { n = -1e-3 }, source = logistic } },
+  { "a Laplacian in its source", { source = function(s) return s.laplacian.n + logistic(s) end } },
+} do
+  check("a field that spreads by " .. way[1],
+    { model = vp.tissue{ fields = { n = way[2] } }, fields = { "n" }, most = 3.5 })
+end
+for _, boundary in ipairs{ "periodic", "fixed" } do
+  check("crowded cells that push, and do not diffuse: " .. boundary, { boundary = boundary, t = 20,
+    model = gel{ law = vp.dashpot(0.003), drag = 1, fields = { n = { source = logistic } },
+      active_stress = function(s) return -3 * s.n ^ 3 end } })
+end
 check("order 8", { model = S.maxwell, order = 8 })
 check("a fast exchange at order 6", { model = forms(1e6, slow, fast), fields = both, order = 6 })
 

@@ -87,7 +87,8 @@ VP_INLINE void cells(const pass *job, const vp_band *band, pass_kind kind, bool 
                         yy * ((rho[i + step] - rho[i]) + (rho[i - step] - rho[i])));
       f1 -= store[i] * rho[i];
     }
-    const float d01 = reach[i] * diagonal, scale = omega / (d00 * store[i] + d01 * carried[i]);
+    const float d01 = reach[i] * diagonal - (pull[i] < 0 ? pull[i] : 0);
+    const float scale = omega / (d00 * store[i] + d01 * carried[i]);
     out0[i] = kind == DEFECT ? f0 : scale * (store[i] * f0 - d01 * f1);
     out1[i] =
         kind == DEFECT ? f1 : (kind == RELAX ? rho[i] : 0) + scale * (d00 * f1 + carried[i] * f0);

@@ -6,7 +6,7 @@ bool vp_preconditioner_init(vp_preconditioner *p, vp_jacobian *jacobian) {
   p->jacobian = jacobian;
   vp_reactions_find(system, p->first_reactant);
   p->partner = vp_choose_partner(&w);
-  vp_gather_reactants(p);
+  vp_gather_reactants(&w);
   vp_levels_init(&p->levels, &system->grid, &p->arena);
   if (system->axes > 0)
     vp_mechanics_write_coefficients(&w);

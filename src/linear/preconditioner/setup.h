@@ -68,6 +68,9 @@ static inline vp_extent extent_of(const vp_preconditioner *p, int field) {
 int vp_storage(writer *w, int field);
 int vp_least_storage(writer *w);
 
+/* Whether a field diffuses, in any way. */
+bool vp_spreads(writer *w, int field);
+
 /* The number of fields in a field's group of reactants, itself included. */
 int vp_reactants_of(const vp_preconditioner *p, int field);
 
@@ -77,7 +80,7 @@ void vp_mechanics_write_survey(writer *w);
 void vp_mechanics_scale(vp_preconditioner *p, const double *facts);
 void vp_mechanics_coarsen(vp_preconditioner *p, const double *facts);
 
-void vp_gather_reactants(vp_preconditioner *p);
+void vp_gather_reactants(writer *w);
 void vp_fields_write_coefficients(writer *w);
 void vp_fields_write_survey(writer *w);
 bool vp_fields_compile(vp_preconditioner *p, vp_jacobian *jacobian);

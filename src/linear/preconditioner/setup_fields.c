@@ -34,6 +34,30 @@ int vp_least_storage(writer *w) {
   return vp_scale(w->g, VP_LEAST_MASS, vp_knob(w->f, VP_KNOB_CJ));
 }
 
+/* A field also spreads by taxis away from itself, and by a source that reads its Laplacian. */
+static int hidden_diffusion(writer *w, int i) {
+  const vp_field_parts *parts = &w->system->field[i];
+  const int taxis = vp_write_term(w->system, w->system->tissue->fields[i].taxis[i], VP_CENTRES);
+  return vp_sub(w->g, vp_graph_derivative(w->g, parts->source, parts->laplacian),
+                vp_mul(w->g, taxis, parts->value));
+}
+
+static int diffusion_of(writer *w, int i) {
+  return vp_add(w->g, vp_write_term(w->system, w->system->tissue->fields[i].diffusion, VP_CENTRES),
+                hidden_diffusion(w, i));
+}
+
+static int far_diffusion_of(writer *w, int i) {
+  const vp_species *species = &w->system->tissue->fields[i];
+  const int taxis = vp_write_term(w->system, species->long_range_taxis[i], VP_CENTRES);
+  return vp_sub(w->g, vp_write_term(w->system, species->long_range_diffusion, VP_CENTRES),
+                vp_mul(w->g, taxis, w->system->field[i].value));
+}
+
+bool vp_spreads(writer *w, int field) {
+  return diffusion_of(w, field) != VP_ZERO || far_diffusion_of(w, field) != VP_ZERO;
+}
+
 int vp_reactants_of(const vp_preconditioner *p, int field) {
   int count = 0;
   for (int i = 0; i < p->jacobian->system->fields; i++)
@@ -42,13 +66,13 @@ int vp_reactants_of(const vp_preconditioner *p, int field) {
 }
 
 /* Only a field of the transport form can be part of a mixture. */
-void vp_gather_reactants(vp_preconditioner *p) {
+void vp_gather_reactants(writer *w) {
+  vp_preconditioner *p = w->p;
   const vp_system *system = p->jacobian->system;
   for (int first = 0, turn = 0; first < system->fields; first++) {
     vp_reaction found = {.solvers = p->fields};
     for (int i = first; i < system->fields; i++)
-      if (p->first_reactant[i] == first && i != p->partner &&
-          system->tissue->fields[i].long_range_diffusion == VP_ZERO)
+      if (p->first_reactant[i] == first && i != p->partner && far_diffusion_of(w, i) == VP_ZERO)
         found.fields[found.mixture.count++] = i;
       else if (p->first_reactant[i] == first)
         p->order[turn++] = i;
@@ -72,9 +96,11 @@ static void write_transport(writer *w, int i, int profile) {
   int mass = vp_mul(g, vp_storage(w, i), profile);
   for (int axis = 0; axis < grid->dim; axis++) {
     const vp_transport *t = &w->system->field[i].transport[axis];
-    const int forward = vp_mul(g, vp_graph_derivative(g, t->flux, t->below),
+    const int hidden = vp_scale(g, 1 / grid->spacing[axis],
+                                vp_near_faces(w->f, VP_MIDDLE, axis, hidden_diffusion(w, i)));
+    const int forward = vp_mul(g, vp_add(g, hidden, vp_graph_derivative(g, t->flux, t->below)),
                                vp_near_faces(w->f, VP_BELOW, axis, profile));
-    const int backward = vp_mul(g, vp_scale(g, -1, vp_graph_derivative(g, t->flux, t->above)),
+    const int backward = vp_mul(g, vp_sub(g, hidden, vp_graph_derivative(g, t->flux, t->above)),
                                 vp_near_faces(w->f, VP_ABOVE, axis, profile));
     const int factor = vp_scale(g, grid->cells[axis] > 1 ? 1 / grid->spacing[axis] : 0, per_scale);
     give(w, c[VP_SPREAD + axis],
@@ -94,10 +120,9 @@ static void write_long_range(writer *w, int i, int far) {
   const int per_scale = vp_knob(w->f, w->p->fields[i].knobs + KNOB_PER_SCALE);
   float *const *c = w->p->fields[i].equation.coefficients[0];
   const int mass = larger(g, vp_storage(w, i), vp_least_storage(w));
-  const int near = vp_write_term(w->system, w->system->tissue->fields[i].diffusion, VP_CENTRES);
   const int most = vp_scale(
       g, 2, vp_graph_apply(g, VP_OP_SQRT, vp_mul(g, mass, larger(g, far, VP_ZERO)), VP_ZERO));
-  const int kept = larger(g, near, vp_scale(g, -NEGATIVE_SHARE, most));
+  const int kept = larger(g, diffusion_of(w, i), vp_scale(g, -NEGATIVE_SHARE, most));
   const int top = vp_knob(w->f, w->p->fields[i].knobs + KNOB_DIFFUSION);
   give(w, c[VP_MASS], vp_mul(g, per_scale, mass));
   give(w, c[VP_PULL],
@@ -112,8 +137,7 @@ static void write_long_range(writer *w, int i, int far) {
 static void write_field(writer *w, int i) {
   vp_preconditioner *p = w->p;
   vp_field_solver *solver = &p->fields[i];
-  const int far =
-      vp_write_term(w->system, w->system->tissue->fields[i].long_range_diffusion, VP_CENTRES);
+  const int far = far_diffusion_of(w, i);
   solver->knobs = add_knobs(w->f, FIELD_KNOBS);
   solver->profile = vp_level_field(p->levels.at, &p->arena);
   vp_equation_init(&solver->equation, far == VP_ZERO ? &vp_transport_form : &vp_coupled_form,
@@ -140,7 +164,6 @@ void vp_fields_write_coefficients(writer *w) {
 void vp_fields_write_survey(writer *w) {
   vp_system *system = w->system;
   for (int i = 0; i < system->fields; i++) {
-    const vp_species *species = &system->tissue->fields[i];
     int drift = VP_ZERO;
     for (int axis = 0; axis < system->grid.dim && i != w->p->partner; axis++)
       drift = larger(w->g, drift,
@@ -148,9 +171,8 @@ void vp_fields_write_survey(writer *w) {
                                  vp_graph_apply(w->g, VP_OP_ABS,
                                                 system->field[i].transport[axis].drift, VP_ZERO),
                                  vp_faces(axis)));
-    report(w, vp_greatest(w->f, vp_write_term(system, species->diffusion, VP_CENTRES), VP_CENTRES));
-    report(w, vp_greatest(w->f, vp_write_term(system, species->long_range_diffusion, VP_CENTRES),
-                          VP_CENTRES));
+    report(w, vp_greatest(w->f, diffusion_of(w, i), VP_CENTRES));
+    report(w, vp_greatest(w->f, far_diffusion_of(w, i), VP_CENTRES));
     report(w, drift);
     const int growth = vp_reactants_of(w->p, i) > 1 ? growth_of(w, i) : VP_ZERO;
     report(w, vp_greatest(w->f, vp_graph_apply(w->g, VP_OP_ABS, growth, VP_ZERO), VP_CENTRES));

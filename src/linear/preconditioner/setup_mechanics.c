@@ -25,9 +25,7 @@ int vp_choose_partner(writer *w) {
   const vp_system *system = w->system;
   int partner = -1;
   for (int i = 0; i < system->fields && system->axes > 0; i++) {
-    const vp_species *species = &system->tissue->fields[i];
-    if (!species->carried || species->diffusion != VP_ZERO ||
-        species->long_range_diffusion != VP_ZERO)
+    if (!system->tissue->fields[i].carried || vp_spreads(w, i))
       continue;
     if (vp_graph_derivative(w->g, system->mechanics.active, system->field[i].laplacian) != VP_ZERO)
       return i;
