@@ -12,6 +12,7 @@ void vp_scan_scales(const vp_linearised *l, double *low, double *high);
 
 typedef struct {
   int count;
+  bool is_full;                /* if so, it stopped short */
   vp_mode modes[VP_SCAN_SIZE]; /* in no order */
   bool is_peak[VP_SCAN_SIZE];  /* whether it is worth climbing from */
 } vp_scan;

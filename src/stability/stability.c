@@ -243,6 +243,10 @@ vp_status vp_stability_analyse(const vp_dispersion *dispersion, vp_stability *st
   vp_scan scan;
   if (!dispersion->is_polynomial)
     run_scan(&s, &scan);
+  if (!dispersion->is_polynomial && scan.is_full)
+    return vp_fail(error, VP_FAILED,
+                   "the growth rate has too many hills, or too many oscillations of one frequency, "
+                   "to be searched; ask for growth_rate at the wavenumbers that matter");
   double poles[2];
   stability->scale = sqrt(s.centre);
   stability->band_count = 0;

@@ -232,6 +232,64 @@ T.test("the scan finds a band a thousandth as wide as its wavenumber, under a sl
   T.near(result.bands[1][2], 10.005, 1e-5)
 end)
 
+-- Each z = x + iy obeys ∂ₜz = (i(w + slope·k²) − decay) z + p.pull·(the z of `from`).
+local function oscillators(list, decay)
+  local fields = {}
+  for i, own in ipairs(list) do
+    for part, sign in pairs{ x = -1, y = 1 } do
+      local other = (part == "x" and "y" or "x") .. i
+      fields[part .. i] = { uniform = 0, signed = true, source = function(s, p)
+        return sign * (own.w * s[other] - (own.slope or 0) * s.laplacian[other])
+          - decay * s[part .. i] + (own.from and p.pull * s[part .. own.from] or 0)
+      end }
+    end
+  end
+  return vp.tissue{ fields = fields, parameters = { pull = 0 } }
+end
+
+-- The rate is Re √(pull² − Δ²/4) − decay, where Δ is the difference of the frequencies.
+T.test("the scan finds the narrow band in which two oscillations resonate", function()
+  seed()
+  for trial = 1, 12 do
+    local q, slope, decay = around(1, 2), around(1, 1), around(1e-3, 1)
+    local falling = trial % 2 * slope
+    local list = { { w = 2, slope = (slope - falling / 2) / q, from = 2 },
+      { w = 2 + slope, slope = -falling / 2 / q, from = 1 } }
+    if trial % 3 == 0 then list[3], list[4] = { w = 0.7 }, { w = 0.7 } end
+    local tissue = oscillators(list, decay)
+    local result, half = tissue:with{ pull = 1.25 * decay }:stability(), 1.5 * decay / slope
+    T.equal(#result.bands, 1, tostring(tissue))
+    close(result.bands[1][1] ^ 2, q * (1 - half), 1e-8)
+    close(result.bands[1][2] ^ 2, q * (1 + half), 1e-8)
+    close(result.k ^ 2, q, 1e-6)
+    close(result.growth_rate, decay / 4, 1e-7)
+    if trial == 1 then -- a rate below 1e-11 of its frequency counts as none
+      T.near(vp.critical(tissue, "pull", 0, 3 * decay), decay, 2e-11 * result.frequency)
+    end
+  end
+end)
+
+-- With Δ = (1 − k²/q)·w, the rate is Re √(gain² − Δ²) − decay.
+T.test("the scan finds the narrow band in which an oscillation stops", function()
+  local q, w, gain, decay = 3, 1e3, 0.5, 0.4
+  local function part(own, other, sign)
+    return { uniform = 0, signed = true, source = function(s)
+      return sign * (w * (s[other] + s.laplacian[other] / q) + gain * s[own]) - decay * s[own]
+    end }
+  end
+  local result = vp.tissue{ fields = { a = part("a", "b", 1), b = part("b", "a", -1),
+    c = { source = function(s) return 1 - s.c end } } }:stability()
+  close(result.bands[1][1] ^ 2, q * (1 - 0.3 / w), 1e-8)
+  close(result.bands[1][2] ^ 2, q * (1 + 0.3 / w), 1e-8)
+  close(result.growth_rate, gain - decay, 1e-7)
+end)
+
+T.test("a chain of like oscillations, whose roots repeat, is searched to the end", function()
+  local list = {}
+  for i = 1, 5 do list[i] = { w = 1, slope = 1, from = i > 1 and i - 1 or nil } end
+  T.equal(oscillators(list, 0.1):with{ pull = 1e-2 }:stability().verdict, "stable")
+end)
+
 local cortex = { law = vp.dashpot(1), parameters = { Pe = 25 }, fields = { c = { diffusion = 1 } },
   active_stress = function(s, p) return p.Pe * s.c / (1 + s.c) end, drag = 1 }
 
