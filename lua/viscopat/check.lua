@@ -244,18 +244,25 @@ end
 ---@param rules table<string, Rule>
 ---@return Rule
 function check.fields(rules)
-  local known = check.keys(rules)
+  local known, last_name, labels = check.keys(rules), nil, nil
   return function(value, name)
     if check.kind(value) ~= "table" then check.reject(value, name .. (name:find(": ") and "" or
       ": the argument"), "a table with keys among " .. table.concat(known, ", ")) end
-    for _, key in ipairs(check.keys(value)) do
-      if not rules[key] then check.unknown(key, name, known) end
+    for stray in pairs(value) do
+      if not rules[stray] then
+        for _, key in ipairs(check.keys(value)) do -- in order, so that the message is repeatable
+          if not rules[key] then check.unknown(key, name, known) end
+        end
+        check.unknown(stray, name, known)
+      end
     end
-    for key in pairs(value) do
-      if type(key) ~= "string" then check.unknown(key, name, known) end
+    if name ~= last_name then
+      local prefix, made = name .. (name:find(": ") and "." or ": "), {}
+      for i, key in ipairs(known) do made[i] = prefix .. key end
+      last_name, labels = name, made
     end
-    local prefix, result = name .. (name:find(": ") and "." or ": "), {}
-    for _, key in ipairs(known) do result[key] = rules[key](value[key], prefix .. key) end
+    local result = {}
+    for i, label in ipairs(labels) do result[known[i]] = rules[known[i]](value[known[i]], label) end
     return result
   end
 end

@@ -5,20 +5,19 @@
 #include <stdbool.h>
 #include <string.h>
 
-/* Sets the degree, given that it is `most` or less. */
-static void trim_from(vp_poly *p, int most) {
+void vp_poly_trim_from(vp_poly *p, int most) {
   p->degree = most;
   while (p->degree >= 0 && p->at[p->degree] == 0)
     p->degree--;
 }
 
 void vp_poly_trim(vp_poly *p) {
-  trim_from(p, VP_POLY_TERMS - 1);
+  vp_poly_trim_from(p, VP_POLY_TERMS - 1);
 }
 
 vp_poly vp_poly_linear(long double constant, long double slope) {
   vp_poly p = {.at = {constant, slope}};
-  trim_from(&p, 1);
+  vp_poly_trim_from(&p, 1);
   return p;
 }
 
@@ -29,7 +28,7 @@ vp_poly vp_poly_sum(const vp_poly *p, long double factor, const vp_poly *q) {
     if (fabsl(sum.at[j]) < 8 * DBL_EPSILON * fabsl(p->at[j]))
       sum.at[j] = 0;
   }
-  trim_from(&sum, p->degree > q->degree ? p->degree : q->degree);
+  vp_poly_trim_from(&sum, p->degree > q->degree ? p->degree : q->degree);
   return sum;
 }
 
@@ -37,7 +36,7 @@ void vp_poly_add_product(vp_poly *sum, int sign, const vp_poly *p, const vp_poly
   for (int i = 0; i <= p->degree; i++)
     for (int j = 0; j <= q->degree; j++)
       sum->at[i + j] += sign * p->at[i] * q->at[j];
-  trim_from(sum, sum->degree > p->degree + q->degree ? sum->degree : p->degree + q->degree);
+  vp_poly_trim_from(sum, sum->degree > p->degree + q->degree ? sum->degree : p->degree + q->degree);
 }
 
 vp_poly vp_poly_product(const vp_poly *p, const vp_poly *q) {
@@ -132,11 +131,22 @@ static int bound_exponent(const vp_poly *p, bool reciprocal) {
   return largest + 3;
 }
 
+/* Where to start: the root itself, if a formula gives it. */
+static long double first_guess(const vp_poly *p, long double low, long double high) {
+  const long double *c = p->at;
+  long double x = p->degree == 1 ? -c[0] / c[1] : low;
+  if (p->degree == 2 && c[1] * c[1] > 4 * c[0] * c[2]) {
+    const long double half = -(c[1] + copysignl(sqrtl(c[1] * c[1] - 4 * c[0] * c[2]), c[1])) / 2;
+    x = half / c[2] > low && half / c[2] < high ? half / c[2] : c[0] / half;
+  }
+  return x > low && x < high ? x : sqrtl(low) * sqrtl(high);
+}
+
 /* The one root between low and high. An overflow keeps its sign, which is all that halving needs;
  * Newton's steps take over once they stay in the bracket and shrink fast. */
 static long double close_in(const vp_poly *p, long double low, long double high,
                             bool negative_at_low) {
-  long double x = sqrtl(low) * sqrtl(high), last_step = high - low;
+  long double x = first_guess(p, low, high), last_step = high - low;
   for (int i = 0; i < 200 && high - low > 4 * LDBL_EPSILON * high; i++) {
     long double value = 0, slope = 0;
     for (int j = p->degree; j >= 0; j--) {

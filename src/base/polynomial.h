@@ -15,6 +15,9 @@ typedef struct {
 /* Sets the degree from the entries. */
 void vp_poly_trim(vp_poly *p);
 
+/* The same, given that it is `most` or less. */
+void vp_poly_trim_from(vp_poly *p, int most);
+
 /* constant + slope · x */
 vp_poly vp_poly_linear(long double constant, long double slope);
 

@@ -26,7 +26,7 @@ typedef struct {
 /* Appends the positive roots of Σ in_q[i] qⁱ. */
 static int append_positive_roots(const long double in_q[ROWS], double *q, int count) {
   vp_poly p = {.at = {in_q[0], in_q[1], in_q[2], in_q[3]}};
-  vp_poly_trim(&p);
+  vp_poly_trim_from(&p, VP_BRANCH_Q_DEGREE);
   long double roots[VP_BRANCH_Q_DEGREE];
   int found = vp_positive_roots(&p, roots);
   for (int i = 0; i < found; i++)
@@ -55,8 +55,8 @@ static void split(const vp_branch *branch, double level, split_branch *parts) {
       vp_poly *part = j % 2 ? &parts->imaginary[i] : &parts->real[i];
       part->at[j / 2] = (j / 2 % 2 ? -1 : 1) * shifted[i][j + lowest];
     }
-    vp_poly_trim(&parts->real[i]);
-    vp_poly_trim(&parts->imaginary[i]);
+    vp_poly_trim_from(&parts->real[i], branch->degree / 2);
+    vp_poly_trim_from(&parts->imaginary[i], branch->degree / 2);
   }
 }
 

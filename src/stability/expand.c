@@ -38,7 +38,9 @@ static void add_product(bivariate *sum, int sign, const bivariate *entry, const 
 /* Of the first `rows` rows, and the columns whose bits are set. */
 /* NOLINTNEXTLINE(misc-no-recursion): three deep */
 static bivariate determinant(matrix m, int rows, unsigned columns) {
-  bivariate sum = {.at = {{vp_entry_of(rows == 0)}}};
+  if (rows == 1)
+    return m[0][columns >> 1]; /* the bit is 1, 2 or 4 */
+  bivariate sum = {0};
   for (int j = MOST_FIELDS, sign = 1; j >= 0; j--)
     if (columns >> j & 1) {
       const bivariate minor = determinant(m, rows - 1, columns & ~(1U << j));

@@ -5,6 +5,7 @@
 #include "law/response.h"
 #include "stability/steady.h"
 
+#include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -115,8 +116,11 @@ static vp_status read_checked(vp_uniform *u, const double *state, vp_linearised 
 }
 
 static void begin(const vp_tissue *tissue, int dim, const double *state, vp_linearised *l) {
-  *l = (vp_linearised){
-      .dim = dim, .n = tissue->field_count, .has_mechanics = tissue->law, .is_passive = true};
+  memset(l, 0, offsetof(vp_linearised, A));
+  l->dim = dim;
+  l->n = tissue->field_count;
+  l->has_mechanics = tissue->law;
+  l->is_passive = true;
   if (state)
     memcpy(l->state, state, (size_t)l->n * sizeof *state);
 }
@@ -166,7 +170,7 @@ vp_sudden vp_sudden_resistance(const vp_linearised *l) {
 int vp_poles(const vp_linearised *l, double q[2]) {
   const vp_sudden s = vp_sudden_resistance(l);
   vp_poly resistance = {.at = {s.force[0], s.force[1], s.force[2]}};
-  vp_poly_trim(&resistance);
+  vp_poly_trim_from(&resistance, 2);
   long double roots[2];
   const int count = vp_positive_roots(&resistance, roots);
   for (int i = 0; i < count; i++)

@@ -26,13 +26,10 @@ static inline vp_entry vp_slope_entry(vp_slope slope) {
 typedef struct {
   int dim, n; /* n fields */
   double state[VP_MAX_FIELDS];
-  vp_slope A[3][VP_MAX_FIELDS][VP_MAX_FIELDS];
-  /* In place of A₀ for a disturbance that is the same everywhere, and so changes the means. */
-  vp_slope A_uniform[VP_MAX_FIELDS][VP_MAX_FIELDS];
   bool reads_means;
   bool has_corner; /* a slope is the mean of two */
 
-  bool has_mechanics; /* if not, all that follows is zero */
+  bool has_mechanics; /* if not, the rest of this group is zero */
   vp_slope w[2][VP_MAX_FIELDS], z[VP_MAX_FIELDS], g[2][VP_MAX_FIELDS], h[2];
   double tether, drag;
   vp_coefficients law;
@@ -40,6 +37,11 @@ typedef struct {
   /* For springs and dashpots: Q/ψ, M/ψ and b/aψ, over one set of rates. */
   bool has_spectra;
   vp_spectrum along, mean, shear;
+
+  /* These come last, and only their first n rows and columns are set. */
+  vp_slope A[3][VP_MAX_FIELDS][VP_MAX_FIELDS];
+  /* In place of A₀ for a disturbance that is the same everywhere, and so changes the means. */
+  vp_slope A_uniform[VP_MAX_FIELDS][VP_MAX_FIELDS];
 } vp_linearised;
 
 /* About `state`, or about the steady state if that is NULL. Fails if there is none, if a body force

@@ -103,7 +103,7 @@ static void differentiate(vp_uniform *u, int term) {
   for (int kind = 0; kind <= VP_IN_STRESS; kind++)
     for (int i = 0; i < u->tissue->field_count; i++)
       if (u->inputs[kind][i] && (kind < VP_IN_X || kind > VP_IN_T))
-        u->slopes[term][kind][i] =
+        u->slopes[i][term][kind] =
             vp_graph_derivative(&u->graph, u->terms[term], u->inputs[kind][i]);
 }
 
@@ -124,7 +124,7 @@ vp_status vp_uniform_init(vp_uniform *u, const vp_model *model, vp_error *error)
   const vp_tissue *tissue = vp_model_tissue(model);
   *u = (vp_uniform){.tissue = tissue};
   u->place = vp_arena_take(&u->arena, (size_t)tissue->graph->count, sizeof *u->place);
-  u->slopes = vp_arena_take(&u->arena, VP_SLOPED_TERMS, sizeof *u->slopes);
+  u->slopes = vp_arena_take(&u->arena, (size_t)tissue->field_count, sizeof *u->slopes);
   if (!vp_graph_init(&u->graph) || u->arena.failed)
     return vp_no_memory(error);
   listed term;
@@ -196,7 +196,7 @@ vp_entry vp_uniform_term(const vp_uniform *u, int term) {
 }
 
 vp_entry vp_uniform_slope(const vp_uniform *u, int term, vp_input kind, int index) {
-  const int node = u->slopes[term][kind][index];
+  const int node = u->slopes[index][term][kind];
   return vp_entry_add((vp_entry){0}, 1, (vp_entry){u->values[node], u->sizes[node]});
 }
 
@@ -211,7 +211,7 @@ bool vp_uniform_has_force(const vp_uniform *u) {
     has |= vp_uniform_term(u, term).value != 0;
     for (int kind = 0; kind <= VP_IN_STRESS; kind++)
       for (int i = 0; i < u->tissue->field_count; i++)
-        has |= u->values[u->slopes[term][kind][i]] != 0;
+        has |= u->values[u->slopes[i][term][kind]] != 0;
   }
   return has;
 }
@@ -230,7 +230,7 @@ bool vp_uniform_has_corner(const vp_uniform *u) {
 static bool has_finite_slopes(const vp_uniform *u, int term) {
   for (int kind = 0; kind <= VP_IN_STRESS; kind++)
     for (int i = 0; i < u->tissue->field_count; i++)
-      if (!isfinite(u->values[u->slopes[term][kind][i]]))
+      if (!isfinite(u->values[u->slopes[i][term][kind]]))
         return false;
   return true;
 }

@@ -15,7 +15,7 @@ typedef struct {
   int inputs[VP_IN_STRESS + 1][VP_MAX_FIELDS];
   int *place; /* in `graph`, of each term of the tissue's graph */
   int terms[VP_SLOPED_TERMS];
-  int (*slopes)[VP_IN_STRESS + 1][VP_MAX_FIELDS]; /* by term */
+  int (*slopes)[VP_SLOPED_TERMS][VP_IN_STRESS + 1]; /* by the input's index */
   bool *is_sloped; /* for each node: whether it is a part of a term that has slopes */
   char *moves;     /* for each node: x, y or t if it depends on that, and otherwise 0 */
   int moduli;      /* the sum of those that vary */

@@ -69,6 +69,7 @@ local function caution(model, settings)
     notice("the law's coefficients do not separate its crowded relaxation times, so decay rates "
       .. "among them may have few correct digits; build it from springs and dashpots, or vp.prony")
   end
+  if not (settings.traction or settings.proliferation or settings.turnover) then return end
   local found, n, rho = pcall(model.steady_state, model)
   if not found then return end
   if n == 0 or rho == 0 then
