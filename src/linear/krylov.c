@@ -108,7 +108,7 @@ static vp_program *compile_mixed(vp_jacobian *jacobian, const vp_preconditioner 
   const vp_mechanics *m = &system->mechanics;
   vp_result rows[VP_MAX_FIELDS + 3];
   const int visible = vp_jacobian_rows(system, false, rows);
-  vp_jacobian_vary(system, (vp_variation){0}, system->fields, rows);
+  vp_jacobian_vary(system, (vp_variation){.is_smooth = jacobian->is_smooth}, system->fields, rows);
   if (system->axes == 0)
     return vp_jacobian_compile(jacobian, visible, rows);
   vp_result parts[] = {{.node = m->dilation}, {.node = m->stress}};

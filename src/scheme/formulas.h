@@ -19,7 +19,7 @@ typedef enum {
   VP_COORDINATE
 } vp_source;
 
-enum { VP_VECTORS = VP_KNOB, VP_MAX_KNOBS = 192 };
+enum { VP_VECTORS = VP_KNOB, VP_MAX_KNOBS = 512 };
 
 /* What a formula depends on. */
 enum { VP_ON_PLACE = 1, VP_ON_STATE = 2, VP_ON_DELTA = 4, VP_ON_RATE = 8 };

@@ -38,6 +38,10 @@ void vp_jacobian_vary(vp_system *system, vp_variation variation, int count, vp_r
   }
   if (variation.stress)
     vp_changes_set(&full.changes, m->stress, variation.stress);
+  for (int i = 0; i < system->fields && variation.is_smooth; i++)
+    if (system->field[i].smooth_equation != VP_ZERO)
+      vp_changes_set(&full.changes, system->unknowns[i].equation,
+                     vp_change(&full.changes, system->field[i].smooth_equation));
   for (int i = 0; i < count; i++)
     results[i].node = vp_change(&full.changes, results[i].node);
   vp_changes_free(&held.changes);
@@ -98,7 +102,7 @@ static bool compile_elimination(vp_jacobian *jacobian) {
   const bool none[VP_MAX_FIELDS + 2] = {false};
   vp_result results[VP_MAX_UNKNOWNS];
   const int count = vp_jacobian_rows(system, true, results);
-  vp_jacobian_vary(system, (vp_variation){none, true, 0}, count, results);
+  vp_jacobian_vary(system, (vp_variation){none, true, 0, jacobian->is_smooth}, count, results);
   for (int i = 0; i < visible; i++)
     results[i].node =
         vp_sub(&system->formulas.graph, vp_array(system, VP_TARGET, i), results[i].node);
@@ -111,11 +115,11 @@ static bool compile_elimination(vp_jacobian *jacobian) {
   return jacobian->reduce && jacobian->recover;
 }
 
-vp_status vp_jacobian_init(vp_jacobian *jacobian, vp_system *system, vp_error *error) {
-  *jacobian = (vp_jacobian){.system = system};
+static vp_status init(vp_jacobian *jacobian, vp_system *system, bool is_smooth, vp_error *error) {
+  *jacobian = (vp_jacobian){.system = system, .is_smooth = is_smooth};
   vp_result results[VP_MAX_FIELDS + 2 + VP_MAX_MODES];
   const int visible = system->visible.fields, count = vp_jacobian_rows(system, true, results);
-  vp_jacobian_vary(system, (vp_variation){0}, count, results);
+  vp_jacobian_vary(system, (vp_variation){.is_smooth = is_smooth}, count, results);
   jacobian->apply = vp_jacobian_compile(jacobian, visible, results);
   jacobian->moments = vp_jacobian_compile(jacobian, count - visible, results + visible);
   if (jacobian->apply && jacobian->moments && find_reach(jacobian, visible, results) &&
@@ -123,6 +127,14 @@ vp_status vp_jacobian_init(vp_jacobian *jacobian, vp_system *system, vp_error *e
     jacobian->prepare =
         vp_program_compile(&system->formulas, jacobian->keep.count, jacobian->keep.results, NULL);
   return jacobian->prepare ? VP_OK : vp_no_memory(error);
+}
+
+vp_status vp_jacobian_init(vp_jacobian *jacobian, vp_system *system, vp_error *error) {
+  return init(jacobian, system, false, error);
+}
+
+vp_status vp_jacobian_init_smooth(vp_jacobian *jacobian, vp_system *system, vp_error *error) {
+  return init(jacobian, system, true, error);
 }
 
 void vp_jacobian_free(vp_jacobian *jacobian) {

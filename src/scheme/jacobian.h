@@ -9,6 +9,7 @@
 
 typedef struct {
   vp_system *system;
+  bool is_smooth; /* it is that of the fields' smooth equations, and so not quite exact */
   double cj;
   vp_state at;                  /* where it was taken; the vectors are the caller's */
   int reach[VP_MAX_FIELDS + 2]; /* how many cells away a change of each unknown is felt */
@@ -16,8 +17,9 @@ typedef struct {
   vp_program *prepare, *apply, *moments, *reduce, *recover;
 } vp_jacobian;
 
-/* Free it after a failure too. */
+/* Free it after a failure too. The second serves while the system's `smoothness` is positive. */
 vp_status vp_jacobian_init(vp_jacobian *jacobian, vp_system *system, vp_error *error);
+vp_status vp_jacobian_init_smooth(vp_jacobian *jacobian, vp_system *system, vp_error *error);
 void vp_jacobian_free(vp_jacobian *jacobian);
 
 /* Says where it is to be taken, at the time that the system's knob holds; and takes it there. A
@@ -46,6 +48,7 @@ typedef struct {
   const bool *varies; /* by visible unknown; NULL for all */
   bool with_right;    /* the inner variables' equations have VP_TARGET as their right sides */
   int stress;         /* if not 0, this stands for the change of the mean normal stress */
+  bool is_smooth;     /* a field's equation changes as its smooth one does */
 } vp_variation;
 
 /* Replaces each result's node by its change, as a formula in VP_DELTA. */

@@ -2,6 +2,8 @@
 
 #include "base/simd.h"
 
+#include <string.h>
+
 /* Lagrange's, for points at ±1, ±3, … half cells. */
 double vp_middle_weight(int half, int k) {
   double above = 1, below = 2;
@@ -55,7 +57,7 @@ static bool find_points(const vp_grid *grid, vp_operator op, ptrdiff_t slot, vp_
 }
 
 void vp_stencil_init(vp_stencil *stencil, const vp_grid *grid, vp_operator op) {
-  *stencil = (vp_stencil){.op = op};
+  *stencil = (vp_stencil){.op = op, .period = grid->wall[op.axis] ? 0 : grid->cells[op.axis]};
   for (int k = 0; k < op.half; k++)
     stencil->weight[k] = weight_of(op, grid->spacing[op.axis], k);
   const ptrdiff_t slots = vp_grid_slots(grid, VP_CORNERS, op.axis), half = op.half;
@@ -86,6 +88,18 @@ VP_INLINE void sweep_block(const double *weight, const vp_points *p, int half,
     to[j] = combine(weight, p, half, from + j);
 }
 
+/* A local copy cannot alias the result, and so stays in registers. */
+VP_INLINE void copy_points(const vp_stencil *stencil, const vp_points *points, int half,
+                           double *weight, vp_points *p) {
+  for (int k = 0; k < half; k++) {
+    weight[k] = stencil->weight[k];
+    for (int upper = 0; upper < 2; upper++) {
+      p->at[k][upper] = points->at[k][upper];
+      p->factor[k][upper] = points->factor[k][upper];
+    }
+  }
+}
+
 /* From `begin` to `end`. The first and last blocks overlap the aligned ones between them, so that
  * nothing outside is read. */
 VP_INLINE void sweep(const vp_stencil *stencil, const vp_points *points, int half,
@@ -93,13 +107,7 @@ VP_INLINE void sweep(const vp_stencil *stencil, const vp_points *points, int hal
                      ptrdiff_t end) {
   vp_points p;
   double weight[VP_MAX_HALF];
-  for (int k = 0; k < half; k++) {
-    weight[k] = stencil->weight[k];
-    for (int upper = 0; upper < 2; upper++) {
-      p.at[k][upper] = points->at[k][upper];
-      p.factor[k][upper] = points->factor[k][upper];
-    }
-  }
+  copy_points(stencil, points, half, weight, &p);
   if (end - begin < VP_BLOCK) {
     for (ptrdiff_t i = begin; i < end; i++)
       to[i] = combine(weight, &p, half, from + i);
@@ -114,16 +122,47 @@ VP_INLINE void sweep(const vp_stencil *stencil, const vp_points *points, int hal
     sweep_block(weight, &p, half, from + end - VP_BLOCK, to + end - VP_BLOCK);
 }
 
+/* A periodic row's last and first blocks are laid side by side, so one block across that seam makes
+ * all its ends. Several rows are laid out first, since a load cannot be fed by two fresh stores. */
+VP_INLINE void across_seams(const vp_stencil *stencil, int half, ptrdiff_t width, ptrdiff_t rows,
+                            const double *from, double *to) {
+  enum { SIDE = VP_BLOCK / 2, ROWS = 16 };
+  _Static_assert(SIDE >= (int)VP_MAX_HALF, "half a block holds a row's ends");
+  const ptrdiff_t cells = stencil->period;
+  _Alignas(64) double seams[ROWS][2 * VP_BLOCK], made[VP_BLOCK];
+  double weight[VP_MAX_HALF];
+  vp_points p;
+  copy_points(stencil, &stencil->inside, half, weight, &p);
+  for (; rows > 0; rows -= ROWS) {
+    const ptrdiff_t count = rows < ROWS ? rows : ROWS;
+    for (ptrdiff_t y = 0; y < count; y++, from += width) {
+      memcpy(seams[y], from + cells - VP_BLOCK, sizeof made);
+      memcpy(seams[y] + VP_BLOCK, from, sizeof made);
+    }
+    for (ptrdiff_t y = 0; y < count; y++, to += width) {
+      sweep_block(weight, &p, half, seams[y] + SIDE, made);
+      memcpy(to + cells - SIDE, made, sizeof made / 2);
+      memcpy(to, made + SIDE, sizeof made / 2);
+    }
+  }
+}
+
 VP_INLINE void along_x(const vp_stencil *stencil, int half, ptrdiff_t width, ptrdiff_t rows,
                        const double *from, double *to) {
   const ptrdiff_t before = -stencil->inside.at[half - 1][0],
                   after = stencil->inside.at[half - 1][1];
   const ptrdiff_t count = rows * width;
   sweep(stencil, &stencil->inside, half, from, to, before, count - after);
+  if (half > 1 && stencil->period >= VP_BLOCK) {
+    across_seams(stencil, half, width, rows, from, to);
+    return;
+  }
   for (int end = 0; end < stencil->end_count; end++) {
-    const vp_points *p = &stencil->ends[end];
-    for (ptrdiff_t i = p->slot; i < count; i += width)
-      to[i] = combine(stencil->weight, p, half, from + i);
+    vp_points p;
+    double weight[VP_MAX_HALF];
+    copy_points(stencil, &stencil->ends[end], half, weight, &p);
+    for (ptrdiff_t i = stencil->ends[end].slot; i < count; i += width)
+      to[i] = combine(weight, &p, half, from + i);
   }
 }
 

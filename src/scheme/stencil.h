@@ -57,6 +57,7 @@ typedef struct {
   vp_operator op;
   double weight[VP_MAX_HALF];
   vp_points inside; /* relative to the result's index */
+  ptrdiff_t period; /* in cells, or 0 between edges */
   int end_count;
   vp_points ends[2 * VP_MAX_HALF + 1]; /* for the slots that look past an end, ascending */
 } vp_stencil;

@@ -51,6 +51,7 @@ typedef struct {
   int value, laplacian, source;
   int slope[2], on_faces[2];
   vp_transport transport[2];
+  int smooth_equation; /* without the fall back to second order; 0 if it has none */
   bool diffuses, is_conserved;
 } vp_field_parts;
 
@@ -120,6 +121,8 @@ typedef struct {
   /* The terms that read t, in the tissue's inputs. Each is the operand of a VP_OP_LINEAR. */
   vp_graph timed;
   bool is_timed;
+  /* One number: while it is positive, the fields' smooth equations are all but the true ones. */
+  int smoothness;
   vp_program *residual;
   vp_error refusal; /* met while the formulas were written */
 } vp_system;

@@ -13,12 +13,16 @@ static const double LEAST_DENSITY = 1e-100;
  * much from cell to cell. */
 static const double STEEPEST = 2;
 
+/* While no two neighbours differ by this ratio, they have given way by less than a thousandth. */
+static const double SMOOTH_RATIO = 3.3;
+
 typedef struct {
   vp_system *system;
   vp_formulas *f;
   vp_graph *g;
   int field, axis;
-  int diffusion; /* on the faces */
+  int diffusion;    /* on the faces */
+  int *smooth_flux; /* by axis, a density's wide flux alone */
 } crossing;
 
 static int call(vp_graph *g, vp_op op, int a) {
@@ -99,6 +103,7 @@ static int wide_density_flux(const crossing *c, vp_transport t) {
   const int speed =
       vp_sub(g, t.drift, vp_mul(g, c->diffusion, vp_to_faces(c->f, VP_SLOPE, axis, ln)));
   const int wide = vp_mul(g, call(g, VP_OP_EXP, vp_to_faces(c->f, VP_MIDDLE, axis, ln)), speed);
+  c->smooth_flux[axis] = wide;
 
   const int rise = vp_scale(g, c->system->grid.spacing[axis] / STEEPEST,
                             vp_near_faces(c->f, VP_SLOPE, axis, ln));
@@ -151,12 +156,13 @@ static bool is_closed(const vp_system *system, vp_side side) {
   return closed;
 }
 
-static int flux_along(vp_system *system, int i, int axis) {
+static int flux_along(vp_system *system, int i, int axis, int *smooth_flux) {
   vp_formulas *f = &system->formulas;
   const vp_species *species = &system->tissue->fields[i];
   vp_field_parts *field = &system->field[i];
-  const crossing c = {system, f,    &f->graph,
-                      i,      axis, vp_write_term(system, species->diffusion, vp_faces(axis))};
+  const crossing c = {system,     f,    &f->graph,
+                      i,          axis, vp_write_term(system, species->diffusion, vp_faces(axis)),
+                      smooth_flux};
   vp_transport *t = &field->transport[axis];
   field->diffuses = c.diffusion != VP_ZERO;
   t->below = vp_near_faces(f, VP_BELOW, axis, field->value);
@@ -176,6 +182,22 @@ static int flux_along(vp_system *system, int i, int axis) {
   return flux;
 }
 
+/* Positive if every density with a smooth equation keeps within SMOOTH_RATIO of its neighbours. */
+static int smoothness(vp_system *system) {
+  vp_formulas *f = &system->formulas;
+  vp_graph *g = &f->graph;
+  int least = VP_ZERO;
+  for (const vp_field_parts *field = system->field; field < system->field + system->fields; field++)
+    for (int axis = 0; axis < system->grid.dim && field->smooth_equation != VP_ZERO; axis++) {
+      const int next = field->transport[axis].above;
+      const int lower = vp_graph_apply(g, VP_OP_MIN, field->value, next);
+      const int higher = vp_graph_apply(g, VP_OP_MAX, field->value, next);
+      const int room = vp_sub(g, vp_scale(g, SMOOTH_RATIO, lower), higher);
+      least = least == VP_ZERO ? room : vp_graph_apply(g, VP_OP_MIN, least, room);
+    }
+  return vp_least(f, least, VP_CENTRES);
+}
+
 void vp_write_transport(vp_system *system) {
   vp_graph *g = &system->formulas.graph;
   for (int i = 0; i < system->fields; i++) {
@@ -183,10 +205,14 @@ void vp_write_transport(vp_system *system) {
     vp_field_parts *field = &system->field[i];
     field->source = vp_write_term(system, species->source, VP_CENTRES);
     field->is_conserved = field->source == VP_ZERO;
-    int flux[2] = {VP_ZERO, VP_ZERO};
+    int flux[2] = {VP_ZERO, VP_ZERO}, smooth_flux[2] = {VP_ZERO, VP_ZERO};
     for (int axis = 0; axis < system->grid.dim; axis++)
-      flux[axis] = flux_along(system, i, axis);
-    system->unknowns[i].equation = vp_add(g, vp_sub(g, vp_array(system, VP_RATE, i), field->source),
-                                          vp_divergence(system, flux, !is_plain(species)));
+      flux[axis] = flux_along(system, i, axis, smooth_flux);
+    const int local = vp_sub(g, vp_array(system, VP_RATE, i), field->source);
+    system->unknowns[i].equation =
+        vp_add(g, local, vp_divergence(system, flux, !is_plain(species)));
+    if (smooth_flux[0] != VP_ZERO || smooth_flux[1] != VP_ZERO)
+      field->smooth_equation = vp_add(g, local, vp_divergence(system, smooth_flux, false));
   }
+  system->smoothness = smoothness(system);
 }

@@ -37,6 +37,15 @@ static const double MOST_SETBACKS = 20;
 /* Assumed until a contraction has been seen. */
 static const double UNKNOWN_CONTRACTION = 0.95;
 
+static vp_status init_smooth(vp_newton *newton, vp_error *error) {
+  vp_system *system = newton->system;
+  VP_TRY(vp_jacobian_init_smooth(&newton->smooth.jacobian, system, error));
+  newton->smooth.krylov = vp_krylov_create(&newton->smooth.jacobian);
+  newton->smooth.test = vp_program_compile(
+      &system->formulas, 1, &(vp_result){system->smoothness, .kind = VP_TO_NUMBER}, NULL);
+  return newton->smooth.krylov && newton->smooth.test ? VP_OK : vp_no_memory(error);
+}
+
 vp_status vp_newton_init(vp_newton *newton, vp_system *system, vp_linear linear,
                          vp_notices *notices, vp_error *error) {
   *newton = (vp_newton){
@@ -49,13 +58,18 @@ vp_status vp_newton_init(vp_newton *newton, vp_system *system, vp_linear linear,
   if (linear == VP_LINEAR_KLU)
     return vp_direct_create(&newton->jacobian, &newton->direct, error);
   newton->krylov = vp_krylov_create(&newton->jacobian);
-  return newton->krylov ? VP_OK : vp_no_memory(error);
+  if (!newton->krylov)
+    return vp_no_memory(error);
+  return system->smoothness == VP_ZERO ? VP_OK : init_smooth(newton, error);
 }
 
 void vp_newton_free(vp_newton *newton) {
   vp_direct_free(newton->direct);
   vp_krylov_free(newton->krylov);
   vp_jacobian_free(&newton->jacobian);
+  vp_program_free(newton->smooth.test);
+  vp_krylov_free(newton->smooth.krylov);
+  vp_jacobian_free(&newton->smooth.jacobian);
   vp_arena_free(&newton->arena);
 }
 
@@ -64,12 +78,31 @@ void vp_newton_evaluate(vp_newton *newton, vp_state state) {
   newton->residuals++;
 }
 
-vp_outcome vp_newton_prepare(vp_newton *newton, vp_state state, double cj) {
+static vp_jacobian *jacobian_of(vp_newton *newton) {
+  return newton->smooth.is_in_use ? &newton->smooth.jacobian : &newton->jacobian;
+}
+
+static vp_krylov *krylov_of(const vp_newton *newton) {
+  return newton->smooth.is_in_use ? newton->smooth.krylov : newton->krylov;
+}
+
+static bool is_smooth(const vp_newton *newton, vp_state state) {
+  double smoothness = 0;
+  vp_run run = vp_run_at(state);
+  run.numbers = &smoothness;
+  if (newton->smooth.test && !newton->direct)
+    vp_program_run(newton->smooth.test, &run);
+  return smoothness > 0;
+}
+
+static vp_outcome prepare(vp_newton *newton, vp_state state, double cj, bool smooth) {
+  const bool afresh = newton->suspect || smooth != newton->smooth.is_in_use;
+  newton->smooth.is_in_use = smooth;
   newton->jacobians++;
-  vp_jacobian_aim(&newton->jacobian, state, cj);
+  vp_jacobian_aim(jacobian_of(newton), state, cj);
   if (!newton->direct)
-    vp_krylov_prepare(newton->krylov, newton->suspect);
-  vp_jacobian_update(&newton->jacobian);
+    vp_krylov_prepare(krylov_of(newton), afresh);
+  vp_jacobian_update(jacobian_of(newton));
   if (!newton->direct) {
     newton->suspect = false;
     return VP_SOLVED;
@@ -77,6 +110,10 @@ vp_outcome vp_newton_prepare(vp_newton *newton, vp_state state, double cj) {
   vp_status status = vp_direct_factor(newton->direct, newton->suspect);
   newton->stale = newton->suspect = status != VP_OK;
   return status == VP_OK ? VP_SOLVED : status == VP_FAILED ? VP_UNSOLVABLE : VP_OUT_OF_MEMORY;
+}
+
+vp_outcome vp_newton_prepare(vp_newton *newton, vp_state state, double cj) {
+  return prepare(newton, state, cj, false);
 }
 
 bool vp_newton_fall_back(vp_newton *newton) {
@@ -104,19 +141,20 @@ static bool falls_back(vp_newton *newton, bool at_start) {
 }
 
 vp_outcome vp_newton_correct(vp_newton *newton, const vp_accuracy *accuracy) {
+  const vp_jacobian *jacobian = jacobian_of(newton);
   double moments[VP_MAX_MODES];
   memcpy(moments, newton->moments, sizeof moments);
-  vp_jacobian_reduce(&newton->jacobian, newton->residual, newton->delta, moments);
+  vp_jacobian_reduce(jacobian, newton->residual, newton->delta, moments);
   if (newton->direct) {
     vp_direct_solve(newton->direct, moments, newton->delta);
-  } else if (!vp_krylov_solve(newton->krylov, moments, accuracy, newton->delta,
+  } else if (!vp_krylov_solve(krylov_of(newton), moments, accuracy, newton->delta,
                               &newton->linear_iterations)) {
     if (!falls_back(newton, accuracy->reduction > 0))
       return VP_STALLED;
-    vp_outcome outcome = vp_newton_prepare(newton, newton->jacobian.at, newton->jacobian.cj);
+    vp_outcome outcome = vp_newton_prepare(newton, jacobian->at, jacobian->cj);
     return outcome == VP_SOLVED ? vp_newton_correct(newton, accuracy) : outcome;
   }
-  vp_jacobian_recover(&newton->jacobian, newton->residual, newton->delta);
+  vp_jacobian_recover(jacobian, newton->residual, newton->delta);
   newton->iterations++;
   newton->stalls *= STALL_MEMORY;
   return VP_SOLVED;
@@ -125,7 +163,7 @@ vp_outcome vp_newton_correct(vp_newton *newton, const vp_accuracy *accuracy) {
 static vp_outcome iterate(vp_newton *newton, const vp_implicit_step *step) {
   const vp_space *whole = &newton->system->whole;
   /* Factors made for another cj err one way in the stiff modes and the other way in the rest. */
-  const double damping = 2 / (1 + step->cj / newton->jacobian.cj);
+  const double damping = 2 / (1 + step->cj / jacobian_of(newton)->cj);
   const vp_accuracy accuracy = {step->weights,
                                 LINEAR_TOLERANCE * step->tolerance / newton->strictness, 0};
   double first = 0;
@@ -185,7 +223,8 @@ vp_outcome vp_newton_solve(vp_newton *newton, const vp_implicit_step *step) {
     return VP_SOLVED;
   if (newton->direct || newton->suspect)
     newton->contraction = UNKNOWN_CONTRACTION;
-  vp_outcome outcome = vp_newton_prepare(newton, (vp_state){step->y0, step->yp0, NULL}, step->cj);
+  const vp_state state = {step->y0, step->yp0, NULL};
+  vp_outcome outcome = prepare(newton, state, step->cj, is_smooth(newton, state));
   if (outcome == VP_SOLVED)
     outcome = iterate(newton, step);
   if (outcome != VP_SOLVED)

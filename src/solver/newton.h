@@ -21,6 +21,13 @@ typedef struct {
   vp_jacobian jacobian;
   vp_direct *direct; /* the one in use, if it is there */
   vp_krylov *krylov;
+  /* Above second order, a step from a smooth state takes these instead, at half the cost. */
+  struct {
+    vp_program *test;
+    vp_jacobian jacobian;
+    vp_krylov *krylov;
+    bool is_in_use;
+  } smooth;
   double *residual, *delta, moments[VP_MAX_MODES];
   bool stale;         /* the factors must be renewed */
   bool suspect;       /* and their pivots too */

@@ -226,6 +226,30 @@ static void drop_each(trial *t) {
   }
 }
 
+static int smooth_trials;
+
+/* The smooth Jacobian is offered until a cell has less than a third or so of its neighbour. */
+static void try_smooth(trial *t) {
+  const vp_state state = {t->y, t->yp, NULL};
+  vp_jacobian_free(&t->jacobian);
+  if (!EXPECT(vp_jacobian_init_smooth(&t->jacobian, t->system, NULL) == VP_OK))
+    return;
+  const double dips[] = {1, 0.37, 0.2, 0}, allowed[] = {AGREEMENT, 1e-3, NAN, NAN};
+  for (int k = 0; k < 4; k++) {
+    for (int i = 0; i < t->system->fields; i++)
+      t->y[vp_array_at(t->system, i) + 1] = dips[k];
+    const bool is_offered = vp_system_number(t->system, state, t->system->smoothness) > 0;
+    if (!EXPECT(is_offered == !isnan(allowed[k])) || !is_offered)
+      continue;
+    differentiate(t);
+    vp_jacobian_aim(&t->jacobian, state, t->cj);
+    vp_jacobian_update(&t->jacobian);
+    if (!EXPECT(misfit(t) < allowed[k]))
+      printf("#   a dip to %g has a misfit of %g\n", dips[k], misfit(t));
+    smooth_trials++;
+  }
+}
+
 static void try_system(trial *t, uint64_t *seed, int number, bool drops) {
   double **vectors[] = {&t->y, &t->yp, &t->x, &t->r, &t->image, &t->moved[0], &t->moved[1]};
   for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
@@ -244,6 +268,8 @@ static void try_system(trial *t, uint64_t *seed, int number, bool drops) {
     printf("#   tissue %d, whose misfit is %g\n", number, misfit(t));
   if (drops)
     drop_each(t);
+  if (t->system->smoothness != VP_ZERO)
+    try_smooth(t);
 }
 
 static void try_seed(int number, bool drops) {
@@ -265,6 +291,7 @@ static void try_seed(int number, bool drops) {
 static void agrees_with_differences_and_with_its_sparse_form(void) {
   for (int number = 0; number < SEEDS; number++)
     try_seed(number, false);
+  EXPECT(smooth_trials > 10);
 }
 
 /* On a line and a plane, for a law of first order and for a network. */

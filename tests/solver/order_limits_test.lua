@@ -20,7 +20,7 @@ end
 
 T.test("fields without sources keep their totals, from smooth and from sharp starts", function()
   local model = vp.tissue{
-    law = vp.maxwell{}, tether = 5, active_stress = function(s) return 0.2 * s.n end,
+    law = vp.kelvin_voigt{}, tether = 5, active_stress = function(s) return 0.2 * s.n end,
     fields = { n = { diffusion = 0.01, taxis = { rho = 0.05 } }, rho = {},
       w = { signed = true, diffusion = 0.01, long_range_diffusion = 1e-5 } },
   }
@@ -159,4 +159,16 @@ T.test("a wave of five cells is unresolved at order 2 alone, and a step at every
     T.equal(notices(order, "2 + math.sin(8 * math.pi * x)") == "", order > 2)
     T.contains(notices(order, "x < 0.5 and 1 or 2"), "varies from one cell")
   end
+end)
+
+T.test("the most fields that a tissue may have diffuse at order 4", function()
+  local fields, initial = {}, {}
+  for i = 1, 32 do
+    fields["c" .. i] = { diffusion = i / 1000 }
+    initial["c" .. i] = function(x) return 1 + 0.1 * math.cos(2 * math.pi * x) end
+  end
+  local sim = S.run(1, { model = vp.tissue{ law = vp.maxwell{}, tether = 1, fields = fields },
+    order = 4, grid = { cells = 32 }, initial = initial, solver = unchecked })
+  T.equal(sim:stats().linear, "krylov")
+  T.near(sim:pattern{ field = "c32" }.amplitude, 0.1 * math.exp(-0.128 * math.pi ^ 2), 1e-5)
 end)

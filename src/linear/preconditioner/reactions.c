@@ -24,9 +24,11 @@ void vp_reactions_find(vp_system *system, int *first) {
         first[i] = j;
 }
 
-int vp_remaining_row(vp_system *system, int field, const bool *known) {
+int vp_remaining_row(const vp_jacobian *jacobian, int field, const bool *known) {
+  vp_system *system = jacobian->system;
   vp_result row = {.node = system->unknowns[field].equation};
-  vp_jacobian_vary(system, (vp_variation){.varies = known}, 1, &row);
+  vp_jacobian_vary(system, (vp_variation){.varies = known, .is_smooth = jacobian->is_smooth}, 1,
+                   &row);
   return vp_sub(&system->formulas.graph, vp_array(system, VP_TARGET, field), row.node);
 }
 
@@ -39,7 +41,7 @@ bool vp_reaction_init(vp_reaction *reaction, vp_jacobian *jacobian, const bool *
   for (int i = 0; i < mixture->count; i++) {
     const int field = reaction->fields[i];
     mixture->equations[i] = &reaction->solvers[field].equation;
-    rows[i] = (vp_result){vp_remaining_row(system, field, known), VP_TO_VECTOR, .index = field};
+    rows[i] = (vp_result){vp_remaining_row(jacobian, field, known), VP_TO_VECTOR, .index = field};
     for (int j = 0; j < mixture->count; j++) {
       slopes[count] =
           (vp_result){slope_of(system, field, reaction->fields[j]), VP_TO_VECTOR, .index = count};

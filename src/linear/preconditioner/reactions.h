@@ -59,6 +59,6 @@ void vp_reaction_solve(const vp_reaction *reaction, const double *r, const doubl
                        double norm, double *x);
 
 /* A field's row of r − J x, where x is what has been found before it. */
-int vp_remaining_row(vp_system *system, int field, const bool *known);
+int vp_remaining_row(const vp_jacobian *jacobian, int field, const bool *known);
 
 #endif

@@ -195,7 +195,7 @@ bool vp_fields_compile(vp_preconditioner *p, vp_jacobian *jacobian) {
     if (leads_reaction(p, i) &&
         !vp_reaction_init(p->reactions[i], jacobian, known, &p->levels, &p->arena))
       return false;
-    vp_result row = {vp_remaining_row(system, i, known), VP_TO_SINGLE,
+    vp_result row = {vp_remaining_row(jacobian, i, known), VP_TO_SINGLE,
                      .single = p->levels.at[0].b[0], .mesh = &p->levels.at[0].grid};
     p->fields[i].pose = vp_jacobian_compile(jacobian, 1, &row);
     if (!p->fields[i].pose)
