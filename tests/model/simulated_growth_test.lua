@@ -168,3 +168,12 @@ T.test("a coarse grid and a short domain get their notices on standard error", f
     if notice then T.contains(errors, notice) else T.equal(errors, "") end
   end
 end)
+
+T.test("notices = false hides them, and leaves the verdict", function()
+  local _, output, errors = T.viscopat("-e", [[
+    local sim = vp.simulation{ model = vp.model{ law = vp.maxwell{} }, grid = { cells = 12 },
+      initial = { n = vp.noise{} }, solver = { notices = false } }
+    sim:run(100)
+    print(sim:info().resolved)]])
+  T.equal(output .. errors, "false\n")
+end)

@@ -36,7 +36,9 @@ local PROGRESS_PERIOD = 0.05
 
 ---@param state SimulationState
 function run.show_notices(state)
-  for notice in state.handle.notice, state.handle do progress.notice(notice) end
+  for notice in state.handle.notice, state.handle do
+    if state.solver.notices ~= false then progress.notice(notice) end
+  end
 end
 
 ---@param state SimulationState

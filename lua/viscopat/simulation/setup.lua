@@ -36,6 +36,7 @@ setup.rules = {
     threads = optional(check.integer{ min = 1, max = 256 }),
     check = optional(check.is("boolean")),
     allow_singular = optional(check.is("boolean")),
+    notices = optional(check.is("boolean")),
   }, {}),
   output = optional(check.fields{
     file = optional(check.path),

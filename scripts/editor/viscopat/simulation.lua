@@ -62,6 +62,7 @@
 ---@field threads? integer
 ---@field check? boolean whether the run checks its own grid (true)
 ---@field allow_singular? boolean
+---@field notices? boolean false hides the run's warnings about its grid, strain and model
 
 ---@class viscopat.SimulationOptions
 ---@field model? viscopat.Model|viscopat.Tissue needed unless `from` is given
