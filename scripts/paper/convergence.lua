@@ -14,7 +14,7 @@ local function solve(scheme, cells)
     initial = { n = function(x)
       return 1 + 0.01 * cos(4 * pi * x) + 0.005 * sin(2 * pi * x + 1) + 0.005 * cos(6 * pi * x + 2)
     end },
-    solver = { rtol = 1e-7, atol = 1e-10 },
+    solver = { rtol = 1e-7, atol = 1e-10, check = false }, -- the error is measured below
   }
   sim:run(1000)
   local n, rho, stride, values = sim:field("n"), sim:field("rho"), cells // POINTS, {}

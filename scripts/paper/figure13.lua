@@ -15,8 +15,10 @@ for _, row in ipairs{
   { "Maxwell, t = 500", fluid },
 } do
   for _, field in ipairs{ "n", "rho", "u" } do
+    local errors = row.frame == 1 and "" or paper.both_errors(
+      runs.error(row[2][1], field, row.frame), runs.error(row[2][2], field, row.frame))
     panels[#panels + 1] = {
-      field = row[2], name = field, frame = row.frame, title = row[1],
+      field = row[2], name = field, frame = row.frame, title = row[1] .. errors,
       yrange = field == "u" and displacements or row[field],
       labels = { paper.scheme_titles.upwind, paper.scheme_titles.fitted },
     }

@@ -10,8 +10,9 @@ local panels = {}
 for i, scheme in ipairs(paper.schemes) do
   local by = "\n" .. paper.scheme_titles[scheme]
   table.insert(panels, { field = fluid[i], frame = 1, title = "Start, t = 0" .. by })
-  table.insert(panels, { field = solid[i], zrange = range, title = "Kelvin-Voigt, t = 260" .. by })
+  table.insert(panels, { field = solid[i], zrange = range,
+    title = ("Kelvin-Voigt, t = 260%s\nerror %s"):format(by, runs.error(solid[i], "n")) })
   table.insert(panels, { field = fluid[i], frame = frame, zrange = range,
-    title = "Maxwell, t = 260" .. by })
+    title = ("Maxwell, t = 260%s\nerror %s"):format(by, runs.error(fluid[i], "n", frame)) })
 end
 paper.figure("figure14", panels, 3)

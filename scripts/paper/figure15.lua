@@ -8,7 +8,7 @@ for i, run in ipairs(both) do
     local a, b = both[1]:field(field), both[2]:field(field)
     panels[#panels + 1] = { field = run, name = field,
       zrange = { math.min(a:min(), b:min()), math.max(a:max(), b:max()) },
-      title = paper.scheme_titles[paper.schemes[i]] }
+      title = paper.scheme_titles[paper.schemes[i]] .. "\nerror " .. runs.error(run, field) }
   end
 end
 paper.figure("figure15", panels, 4, "Maxwell, t = 1000")

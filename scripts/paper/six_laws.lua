@@ -9,7 +9,7 @@ for _, case in ipairs{ { "1d", time = 500, range = "yrange" },
     local run = runs.get(("%s %s fitted noise"):format(law, case[1]))
     local frame = runs.frame_at(run, case.time)
     top = math.max(top, run:field("n", frame):max())
-    return { field = run, frame = frame }
+    return { field = run, frame = frame, title = "error " .. runs.error(run, "n", frame) }
   end)
   for _, panel in ipairs(panels) do panel[case.range] = { 0, 1.05 * top } end
   paper.figure("six_laws_" .. case[1], panels, 3, "t = " .. case.time)

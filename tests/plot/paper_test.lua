@@ -2,6 +2,7 @@
 local T = require "harness"
 local picture = dofile(T.root .. "/tests/plot/picture.lua")
 local tree = require "tree"
+local vp = require "viscopat"
 
 local DIR = "the paper's <dir>"
 tree.shell("mkdir -p far/far/away && cp %s far/far/away", T.quote(T.program))
@@ -9,7 +10,7 @@ local status, output, errors = T.execute("far/far/away/viscopat", "paper", DIR, 
 
 T.test("every script runs, and every statement comes out as documented", function()
   T.equal(status, 0, output .. errors)
-  T.equal(errors:match("[^\n]*run changes[^\n]*"), nil)
+  T.equal(errors:match("viscopat: [^\n]*"), nil, "no notice")
   local page = T.read(DIR .. "/index.html")
   T.equal(page:match("[^\n]*%(unexpected%)"), nil)
   T.contains(page, "2.39954202 to 6.65351054", "printed 0.191684, corrected 0.625547")
@@ -57,6 +58,24 @@ T.test("the panels of the simulations are lettered", function()
       seen[letter] = true
     end
     T.equal(table.concat(require("viscopat.check").keys(seen)), letters)
+  end
+end)
+
+T.test("the simulations state their errors, and sim:error() finds the same", function()
+  for _, name in ipairs{ "figure13", "figure14", "figure15", "six_laws_1d", "six_laws_2d",
+    "refinement", "grids_example" } do
+    T.contains(T.read(("%s/%s.csv"):format(DIR, name)), "error")
+  end
+  T.equal(select(2, T.read(DIR .. "/index.html"):gsub("The error in n at the end: %u", "")), 6)
+  local stated = { T.read(DIR .. "/figure13.csv")
+    :match("%(g%) Maxwell, t = 500%serrors (%S+) and ([%d.]+)") }
+  for i, scheme in ipairs{ "upwind", "fitted" } do
+    local sim <close> = vp.simulation{ model = vp.model{ law = vp.maxwell{} }, scheme = scheme,
+      grid = { cells = 128 }, initial = { n = vp.noise{ mean = 1, sd = 0.01, seed = 1 } },
+      solver = { check = false } }
+    sim:run(500)
+    -- The two join the noise up differently between grid cells, which alone moves n by 0.004.
+    T.near(tonumber(stated[i]), sim:error().absolute.n, 0.005)
   end
 end)
 

@@ -127,9 +127,10 @@ return {
     caption = "The cell density by each scheme (a, b), and from the same start on a grid three " ..
       "times as fine (c). A pattern that belongs to the model stays as the grid is refined." },
   { "grids", "Grids", "Beyond the paper: four peaks, by scheme and grid", table = true,
-    caption = "How many noisy starts in a Maxwell matrix in 1D have four large peaks.",
+    caption = "How many noisy starts in a Maxwell matrix in 1D have four large peaks, and in " ..
+      "how many the strain passes −1, so that the matrix folds over itself.",
     more = { { "grids_example", "The cell density from the first of those starts. On coarse " ..
-      "grids the paper's scheme loses the four equal peaks." } } },
+      "grids the paper's scheme loses the four equal peaks. The errors are from sim:error()." } } },
   { "table1", "Table 1", "The coefficients of the six laws in 1D", table = true,
     caption = "Each law is a₂σ″ + a₁σ′ + a₀σ = b₂ε″ + b₁ε′ + b₀ε, for the stress σ and the " ..
       "strain ε. The coefficients are computed from its springs and dashpots, and from the " ..

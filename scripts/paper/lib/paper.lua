@@ -44,7 +44,7 @@ function paper.each_law(panel)
   local panels = {}
   for i, law in ipairs(paper.laws) do
     panels[i] = panel(law)
-    panels[i].title = paper.titles[law]
+    panels[i].title = paper.titles[law] .. (panels[i].title and "\n" .. panels[i].title or "")
   end
   return panels
 end
@@ -102,6 +102,22 @@ end
 function paper.by_scheme(format, values)
   return ("%s by the paper's scheme, %s by viscopat's")
     :format(format:format(values.upwind), format:format(values.fitted))
+end
+
+---An error in words. Smaller ones than 10⁻⁵ are not told apart from the reference's own.
+---@param size number
+---@return string
+function paper.error_size(size)
+  if size < 1e-5 then return "< 10⁻⁵" end
+  return (("%.6f"):format(("%.2g"):format(size)):gsub("%.?0+$", ""))
+end
+
+---The line of a panel's title that gives the error of the paper's scheme, and then of viscopat's.
+---@param upwind string
+---@param fitted string
+---@return string
+function paper.both_errors(upwind, fitted)
+  return ("\nerrors %s and %s"):format(upwind, fitted)
 end
 
 ---Writes NAME.csv. No cell may hold a comma or a quote.

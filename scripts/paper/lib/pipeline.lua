@@ -31,8 +31,8 @@ local function schedule(contents)
     cost[item[1]] = 1 + i / #contents
     for _, run in ipairs(item.runs or {}) do
       if not cost[run] then first[#first + 1] = run end
-      cost[run] = run:find("2d upwind") and (run:find("maxwell") and 5 or 4) or run:find("2d")
-        and 3 or 0
+      cost[run] = run:find("2d") and (run:find("upwind") and 4 or 3)
+        + (run:find("maxwell") and 2 or 0) or 0
     end
   end
   table.sort(first, function(a, b) return cost[a] > cost[b] or cost[a] == cost[b] and a < b end)

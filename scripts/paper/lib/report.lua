@@ -57,6 +57,18 @@ local function figure(content, caption)
   return "<figure>" .. content .. html("<figcaption>%s</figcaption></figure>", caption)
 end
 
+---@param item table a movie's
+---@return string
+local function final_errors(item)
+  local parts = {}
+  for i = 1, #item.runs, 2 do -- each problem by both schemes
+    parts[#parts + 1] = ("%s, %s"):format(paper.titles[item.runs[i]:match("%S+")],
+      paper.by_scheme("%s", { upwind = runs.error(runs.get(item.runs[i]), "n"),
+        fitted = runs.error(runs.get(item.runs[i + 1]), "n") }))
+  end
+  return (" The error in n at the end: %s."):format(table.concat(parts, "; "))
+end
+
 ---An item's pictures or table, and the links to its files.
 ---@param item table
 ---@return string
@@ -70,6 +82,7 @@ local function results(item)
   end
   for _, each in ipairs(pictures) do
     local name, caption = table.unpack(each)
+    if item.movie then caption = caption .. final_errors(item) end
     local picture = name .. (item.movie and ".gif" or ".png")
     parts[#parts + 1] = figure(exists(picture)
       and html('<a href="%s"><img src="%s" alt="%s"></a>', picture, picture, item[3])
@@ -120,8 +133,8 @@ return function(read, verdicts, outcomes)
   end
   for _, each in ipairs(verdicts) do holding = holding + (each.verdict == "holds" and 1 or 0) end
   local page = read("lib/report.html"):gsub("{{(%w+)}}", {
-    size = paper.quick and "This is a quick run: the maps are coarse, the 2D grids are too " ..
-      "small to show the true pattern, and each movie has two frames." or "",
+    size = paper.quick and "This is a quick run: the maps are coarse, the 2D runs are on " ..
+      "a quarter of the paper's square, and each movie has two frames." or "",
     holding = holding, statements = #verdicts, links = table.concat(links, "\n"),
     verdicts = verdict_table(verdicts), sections = table.concat(sections, "\n"),
     shared = table.concat(shared, "\n"),

@@ -100,6 +100,7 @@ local function any_wave()
       local sim <close> = vp.simulation{
         model = paper.model("maxwell"), grid = { cells = 128 }, scheme = scheme,
         initial = { n = function(x) return 1 + 0.01 * math.sin(2 * math.pi * crests * x) end },
+        solver = { check = false }, -- as for the figures' runs, whose errors are stated
       }
       sim:run(1000)
       counts[crests] = peaks(sim)
