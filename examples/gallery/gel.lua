@@ -30,6 +30,7 @@ print(("The radius ends at %.1f µm"):format(args.radius + sim:edge("right").dis
 
 local units = { x = "µm", t = "h", stress = "kPa" }
 vp.plot.panels({
-  { field = sim, name = "u", deformed = true, arrows = "displacement", units = units },
+  { field = sim, name = "u", time = args.hours, deformed = true, arrows = "displacement",
+    units = units },
   { edge = sim, units = units, ylabel = "change in radius (µm)" },
 }, "gel.png")

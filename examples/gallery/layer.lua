@@ -10,7 +10,7 @@
 -- Source: a model of our own. Lengths are in units of the layer's thickness.
 local vp = require "viscopat"
 
-local args = vp.args{ tau = 0.12, cells = 16, t_end = 10 } -- grid cells through the thickness
+local args = vp.args{ tau = 0.12, cells = 32, t_end = 10 } -- grid cells through the thickness
 
 local layer = vp.tissue{
   law = vp.kelvin_voigt{ E = 1, eta = 0.5 },

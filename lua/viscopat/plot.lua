@@ -194,8 +194,9 @@ function plot.fields(run, file, options)
   local name = "vp.plot.fields"
   local list = runs.read(run, name .. ": the run")
   local targets = output.targets(file, name .. ": the file", STILLS)
-  options = read_options(options, name, runs.options, view.moments)
+  options = read_options(options, name, runs.options, view.moments, { error = rules.flag })
   local panels, columns, time = runs.still(list, without_title(options), name)
+  if options.error and options.title then options.title = options.title .. "\n" .. time end
   check.integer{ max = MOST_PANELS }(#panels, name .. ": the number of panels")
   return draw(panels, targets, rules.join({ columns = columns, title = time }, options))
 end

@@ -165,5 +165,71 @@ T.test("bad input is named", function()
   refused(disc, { deformed = "yes" }, "true, or a magnification")
   refused(disc, { deformed = 100 }, "past the centre")
   refused(disc, { fields = "strain_hoop", time = 1 }, 'derived = "all"')
-  T.raises(function() vp.plot.edge(sheet, "x.svg", { side = "left" }) end, "no left edge")
+  T.raises(function() vp.plot.edge(sheet, "x.svg", { side = "left" }) end,
+    'the side must be one of "bottom", "top"')
+end)
+
+T.test("the force on a free edge has the scale of the stress, not of its residue", function()
+  vp.plot.panels({ { edge = shrinking("patch.h5",
+    { cells = { 8, 8 }, boundary = { bottom = "fixed", top = "free" } }), side = "top",
+    name = "force" } }, "f.svg")
+  T.contains(picture.texts("f.svg"), "\n0.03\n")
+end)
+
+T.test("what is left in ux of a displacement along y is not drawn as a pattern", function()
+  T.below(sheet:field("ux"):map(math.abs):max(), 1e-8)
+  vp.plot.fields(sheet, "f.svg", { fields = "ux" })
+  T.equal(picture.texts("f.svg"):match("×10−(%d+)"), "8") -- a millionth of uy
+end)
+
+T.test("a panel of a chosen moment gives that frame's time", function()
+  vp.plot.panels({ { field = bar, time = 0.6 }, { field = sheet, frame = -2 } }, "f.svg")
+  T.contains(picture.texts("f.svg"), "\nt = 0.5\n", "\nt = 1.5\n")
+end)
+
+T.test("a legend is not shared if it would name another panel's curve", function()
+  local function legends(third)
+    vp.plot.panels({ { y = { 1, 2 }, label = "one" }, { y = { 2, 1 }, label = "one" }, third },
+      "f.svg")
+    return select(2, picture.texts("f.svg"):gsub("one", ""))
+  end
+  T.equal(legends{ y = { 1, 3 } }, 2)
+  T.equal(legends{ y = { 1, 3 }, color = 2 }, 1)
+end)
+
+local function diffusing(grid)
+  local sim = vp.simulation{ model = vp.tissue{ fields = { c = { diffusion = 1 } } }, grid = grid,
+    initial = { c = function(x) return 1 + 0.5 * math.cos(2 * math.pi * x) end } }
+  sim:run(0.025)
+  return sim
+end
+
+T.test("the error that is drawn is the distance from the exact solution", function()
+  for _, cells in ipairs{ 16, { 16, 4 } } do
+    local sim, wave = diffusing{ cells = cells }, 0.5 * math.exp(-0.1 * math.pi ^ 2)
+    vp.plot.fields(sim, "f.svg", { error = true, data = "f.csv", units = { c = "nM" } })
+    local peak = math.cos(math.pi / 16)
+    local exact = sim:field("c")[1] - (1 + wave * peak)
+    local drawn = T.read("f.csv"):match("error in c %(nM%)\n.-\n2,[^\n]*,([^,\n]+)")
+    T.near(tonumber(drawn) / exact, 1, 0.02)
+    T.near(tonumber(picture.texts("f.svg"):match("error up to ([%d.]+)%% of")),
+      100 * exact / (2 * wave * peak), 0.02)
+  end
+end)
+
+T.test("an error is refused for what sim:error() does not measure", function()
+  T.raises(function() vp.plot.fields(vp.open("bar.h5"), "f.svg", { error = true }) end,
+    "error needs a simulation at its present time")
+  T.raises(function() vp.plot.fields(bar, "f.svg", { error = true, time = 1 }) end,
+    "error needs a simulation at its present time")
+  T.raises(function() vp.plot.fields(bar, "f.svg", { error = true, fields = "stress" }) end,
+    'with error, the field must be one of "c", "u"')
+end)
+
+T.test("viscopat plot takes ranges, and a kymograph spans just the run's times", function()
+  T.equal(T.viscopat("plot", "bar.h5", "f.svg", "fields=c", "ranges.c=0,70"), 0)
+  T.contains(picture.texts("f.svg"), "\n60\n")
+  T.equal(T.viscopat("plot", "bar.h5", "own.svg", "kymograph=c"), 0)
+  T.equal(T.viscopat("plot", "bar.h5", "f.svg", "kymograph=c", "yrange=0,2"), 0)
+  T.equal(T.read("own.svg") == T.read("f.svg"), true)
 end)

@@ -60,9 +60,10 @@ end
 local function print_problem(info)
   local lengths = {}
   for axis, length in ipairs(info.length) do lengths[axis] = show(length) end
+  local kinds = table.concat(info.boundary, " x "):gsub("edges x edges", "edges")
   line("grid", ("%s, %s %s, %s"):format(grid.describe(info),
     info.geometry == "flat" and "length" or "radius", table.concat(lengths, " x "),
-    table.concat(info.boundary, " x ")))
+    (kinds:gsub("edges", "edges as below"))))
   for _, side in ipairs(table.concat(info.boundary):find("edges") and info.edges or {}) do
     local key = "edge_" .. side
     local parts = { info[key], assignments(info, { "load", "displacement" }, key .. "_"),

@@ -13,11 +13,13 @@ PICTURE ends in .png, .svg or .pdf, or in .gif or .mp4 for a run's movie. For a 
   arrows=velocity     or displacement
   round=false         a disc or a sphere as curves along its radius
   units.x=mm          the unit of x, t, stress, force or a field
+  ranges.n=0,2        the scale of a field
   kymograph=n         this field over x and time, instead
   edge=right          this edge's displacement and force in time, instead
 ]]
 local DRAW = { png = "fields", svg = "fields", pdf = "fields", gif = "movie", mp4 = "movie" }
-local LISTS = { fields = true, times = true, edge = true, size = true }
+local LISTS = { fields = true, times = true, edge = true, size = true, xrange = true, yrange = true,
+  zrange = true }
 local TEXTS = { title = true, data = true, xlabel = true, ylabel = true, zlabel = true }
 local INSTEAD = { kymograph = "name", edge = "side" }
 local FLAGS = { ["true"] = true, ["false"] = false }
@@ -29,6 +31,14 @@ local function value_of(word)
   return tonumber(word) or word
 end
 
+---@param word string items between commas
+---@return (string|number)[]
+local function list_of(word)
+  local list = {}
+  for item in word:gmatch("[^,]+") do list[#list + 1] = tonumber(item) or item end
+  return list
+end
+
 ---@param words string[] each name=value
 ---@return table? options nil if a word has another form
 local function read_options(words)
@@ -37,12 +47,11 @@ local function read_options(words)
     local key, value = word:match("^([%a][%w_.]*)=(.*)$")
     if not key then return nil end
     local group, field = key:match("^(%a+)%.(.+)$")
-    if group == "units" or group == "captions" then
+    if group == "units" or group == "captions" or group == "ranges" then
       options[group] = type(options[group]) == "table" and options[group] or {}
-      options[group][field] = value
+      options[group][field] = group == "ranges" and list_of(value) or value
     elseif LISTS[key] then
-      options[key] = {}
-      for item in value:gmatch("[^,]+") do table.insert(options[key], tonumber(item) or item) end
+      options[key] = list_of(value)
     else
       options[key] = TEXTS[key] and value or value_of(value)
     end

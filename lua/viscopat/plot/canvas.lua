@@ -6,7 +6,8 @@ local canvas = { FONT = 13, TICK_FONT = 12 }
 canvas.__index = canvas
 
 ---@alias Box { x: number, y: number, width: number, height: number }
----@alias Pen { color: string, width: number?, style: string?, marker: integer? }
+---@alias Pen { color: string, width: number?, style: string?, marker: integer?,
+---  arrow: boolean? } a legend draws an arrow for a pen with `arrow`
 
 local DASHES = { dashed = "(4,4)", dotted = "(1,3)" }
 local MARKERS = { 7, 5, 9, 13, 11, 6, 4, 8 }
@@ -105,7 +106,9 @@ function canvas:box(box, ticks, background)
   if background then
     write('set object 1 rect from 0,0 to 1,1 behind fc rgb "%s" fs solid noborder', background)
   end
-  write("plot %s\nunset object", self.clauses[1] and table.concat(self.clauses, ", ") or "-1")
+  -- An SVG would show each clause, with its temporary file, as a tooltip.
+  write("plot %s notitle\nunset object", table.concat(self.clauses[1] and self.clauses or { "-1" },
+    " notitle, "))
   self.clauses = {}
 end
 

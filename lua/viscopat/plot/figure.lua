@@ -12,6 +12,7 @@ local figure = {}
 ---@field y? Axis
 ---@field color? Axis
 ---@field entries Entry[]
+---@field unlabelled? Pen[] of the curves that are in no legend
 ---@field width number the size that its box would like
 ---@field height number
 ---@field aspect? number the height over the width, if that must be kept
@@ -21,18 +22,29 @@ local figure = {}
 
 local BORDER, GUTTER, BAR_GAP, TITLE, HEADING, LEAST = 8, 10, 10, 14, 16, 30
 
+---@param pen Pen
+---@param hatched? boolean
+---@return string
+local function look_of_pen(pen, hatched)
+  return ("%s %s %s"):format(pen.color, pen.style, hatched)
+end
+
 ---@param entries Entry[]
----@return Entry[]? merged nil if one label has two looks, or one look two labels
-local function merge(entries)
+---@param unlabelled Pen[]
+---@return Entry[]? merged nil if one label has two looks, or one look two labels, or would seem to
+---name a curve that has none
+local function merge(entries, unlabelled)
   local merged, look_of, label_of = {}, {}, {}
   for _, entry in ipairs(entries) do
-    local pen = entry.pen
-    local look = ("%s %s %s"):format(pen.color, pen.style, entry.hatched)
+    local look = look_of_pen(entry.pen, entry.hatched)
     if (look_of[entry.label] or look) ~= look or (label_of[look] or entry.label) ~= entry.label then
       return nil
     end
     if not look_of[entry.label] then merged[#merged + 1] = entry end
     look_of[entry.label], label_of[look] = look, entry.label
+  end
+  for _, pen in ipairs(unlabelled) do
+    if label_of[look_of_pen(pen)] then return nil end
   end
   return merged
 end
@@ -44,9 +56,10 @@ end
 local function shared_keys(panels)
   if #panels == 1 then return nil, nil end
   local entries, color, labelled = {}, panels[1].color, 0
-  local most = 0
+  local most, unlabelled = 0, {}
   for _, panel in ipairs(panels) do
     table.move(panel.entries, 1, #panel.entries, #entries + 1, entries)
+    for _, pen in ipairs(panel.unlabelled or {}) do unlabelled[#unlabelled + 1] = pen end
     labelled, most = labelled + math.min(#panel.entries, 1), math.max(most, #panel.entries)
     local own = panel.color
     if color and not (own and own.key == color.key and own.scale == color.scale
@@ -54,7 +67,7 @@ local function shared_keys(panels)
       color = nil
     end
   end
-  local merged = labelled > 1 and merge(entries)
+  local merged = labelled > 1 and merge(entries, unlabelled)
   return merged and #merged == most and merged or nil, color
 end
 

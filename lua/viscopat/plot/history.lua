@@ -68,6 +68,7 @@ function history.kymograph.panel(run, options, name)
   return map.panel(grid, rules.join({ ylabel = last:caption("t", options),
     xlabel = last:caption("x", options) .. (height and (", at y = %.4g"):format(height) or ""),
     zlabel = last:caption(field, options), xrange = { 0, last.info.length[1] },
+    yrange = { grid.y[1], grid.y[#grid.y] },
     colors = not options.zlog and last:scale(field) or nil }, options), name)
 end
 
@@ -77,6 +78,25 @@ history.edges = rules.join(view.words, { labels = rules.labels,
 history.edge.options = rules.join(rules.axes, history.edges,
   { name = optional(check.one_of("displacement", "force"), "displacement") })
 
+---The force that a run's stress would make on an edge, if that edge is free and has no load. Its
+---force is then the solver's residue, which on a scale of its own would look like a signal.
+---@param last View
+---@param side string
+---@return number
+local function force_scale(last, side)
+  local info, largest = last.info, 0
+  if info["edge_" .. side] ~= "free" or (info["edge_" .. side .. "_load"] or 0) ~= 0
+    or not last:has("stress") then
+    return 0
+  end
+  for _, frame in ipairs(history.thin(info.frames, 20)) do
+    largest = math.max(largest, last.run:field("stress", frame):map(math.abs):max())
+  end
+  local radius, along = info.length[1], info.length[(side == "left" or side == "right") and 2 or 1]
+  return largest * (({ disc = 2 * math.pi * radius, sphere = 4 * math.pi * radius ^ 2 })
+    [info.geometry] or along or 1)
+end
+
 ---The force or the displacement of edges in time, with a curve for each side of each run.
 ---@param list table[]
 ---@param options table
@@ -85,10 +105,14 @@ history.edge.options = rules.join(rules.axes, history.edges,
 function history.edge.panel(list, options, name)
   local saved <close> = view.saved(list)
   local series, labels = {}, rules.one_each(options.labels, #list, name) or {}
+  local least = options.name == "force" and not options.ylog and math.huge or 0
   for i, run in ipairs(saved) do
-    local sides = options.side or run:info().edges
-    if #sides == 0 then check.fail("%s: the run has no edges; its grid is periodic", name) end
+    local edges = run:info().edges
+    local sides = options.side or edges
+    if #edges == 0 then check.fail("%s: the run has no edges; its grid is periodic", name) end
     for _, side in ipairs(sides) do
+      check.one_of(table.unpack(edges))(side, name .. ": the side")
+      least = least > 0 and math.min(least, force_scale(view.new(run), side)) or 0
       local words = { labels[i] or #list > 1 and "run " .. i or nil }
       if #sides > 1 then words[#words + 1] = side end
       series[#series + 1] = { x = run:times():totable(), y = run:edge(side)[options.name]:totable(),
@@ -100,7 +124,7 @@ function history.edge.panel(list, options, name)
   last:check_words(options, name)
   local axes = rules.join({ xlabel = last:caption("t", options), ylabel = view.with_unit(
     options.captions[key] or "outward " .. options.name, view.unit(options.units, key)) }, options)
-  axes.labels = nil
+  axes.labels, axes.yspan = nil, least > 0 and { -least, least } or nil
   return lines.panel(series, axes, name)
 end
 

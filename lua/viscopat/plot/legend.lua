@@ -45,6 +45,9 @@ local function draw_sample(page, entry, x, y)
   end
   local inset = pen and (pen.width or 0) / 2
   if pen then page:stroke({ x + inset, y, x + SAMPLE - inset, y }, pen) end
+  if pen and pen.arrow then
+    page:stroke({ x + SAMPLE - 7, y - 4, x + SAMPLE - inset, y, x + SAMPLE - 7, y + 4 }, pen)
+  end
 end
 
 ---@param page table a canvas

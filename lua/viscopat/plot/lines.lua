@@ -76,6 +76,7 @@ end
 local function pen(series, index)
   local count = #colors.series
   return {
+    arrow = series.arrow,
     color = series.color or colors.series[(index - 1) % count + 1], width = series.width,
     style = series.style or #series.x == 1 and "points"
       or series.color and "line" or STYLES[(index - 1) // count % #STYLES + 1],
@@ -149,10 +150,11 @@ end
 function lines.panel(list, options, name)
   local span, range, margin = {}, options.xrange or { -math.huge, math.huge }, 0
   local heights, labels = {}, rules.one_each(options.labels, #list, name) or {}
-  local barred, counted = false, not options.xlog
+  local barred, counted, unlabelled = false, not options.xlog, {}
   for i, series in ipairs(list) do
     barred = barred or series.error ~= nil
     series.label = labels[i] or series.label
+    if not series.label then unlabelled[#unlabelled + 1] = pen(series, i) end
     axis.widen(span, series.x, options.xlog)
     if series.error or pen(series, i).style:find("points") then margin = 0.04 end
     for j, x in ipairs(series.x) do
@@ -175,6 +177,7 @@ function lines.panel(list, options, name)
     name = name .. ": y" }
   return {
     title = options.title, x = x, y = y, entries = lines.entries(list), width = 270, height = 180,
+    unlabelled = unlabelled,
     draw = function(page)
       if y.lo < 0 and y.hi > 0 and options.zero_line then
         page:curve({ 0, 1 }, { y.position(0), y.position(0) },

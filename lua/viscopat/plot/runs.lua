@@ -15,6 +15,8 @@ local optional = check.optional
 local PIXELS = 480 -- along a body that is not a grid of rectangles
 local STYLES = { "line", "dashed", "dotted" }
 local ARROWS = { displacement = { "ux", "uy" }, velocity = { "vx", "vy" } }
+-- A vector's component below this part of the other is left pale: it is the solver's residue.
+local RESIDUE, OTHER_COMPONENT = 1e-6, { ux = "uy", uy = "ux", vx = "vy", vy = "vx" }
 local read_list = rules.one_or_list(check.is("simulation", "saved run"),
   "a simulation or a saved run")
 
@@ -122,7 +124,15 @@ end
 ---@param one View
 ---@param options table
 function runs.widen(plan, one, options)
-  for field, span in pairs(plan.spans) do axis.widen(span, one:values(field)) end
+  for field, span in pairs(plan.spans) do
+    axis.widen(span, one:values(field))
+    local other = one.info.dim == 2 and OTHER_COMPONENT[field]
+    if other and one:has_mechanics() and one:has(other) then
+      local whole = axis.widen({ 0, 0 }, one:values(other))
+      local residue = RESIDUE * math.max(-whole[1], whole[2])
+      axis.widen(span, { -residue, residue })
+    end
+  end
   local length, round = one.info.length, plan.colored and one:is_round()
   axis.widen(plan.x, { round and -length[1] or 0, length[1] })
   axis.widen(plan.y, round and plan.x or { 0, length[2] })
@@ -177,7 +187,7 @@ local function profiles(views, field, plan, options, name)
   end
   local axes = rules.join({ xlabel = views[1]:caption("x", options), xrange = plan.x,
     ylabel = views[1]:caption(field, options), yspan = plan.spans[field],
-    yrange = view.range(field, options) }, options)
+    yrange = view.range(field, options), zero_line = views[1].error ~= nil }, options)
   axes.labels = nil
   if options.deformed and not options.xlabel then
     axes.xlabel = axes.xlabel .. (options.deformed == 1 and ", deformed"
@@ -208,8 +218,8 @@ local function overlay(one, shape, plan, options)
     local unit = view.unit(options.units, fields[1])
     curves[#curves + 1] = rules.join(arrows, { color = "#ffffff", width = 2.2, style = "line" })
     curves[#curves + 1] = rules.join(arrows, { color = "#000000", width = 0.9, style = "line",
-      label = ("%s (longest arrow %s%s)"):format(options.arrows,
-        text.number(tonumber(("%.2g"):format(plan.longest))), unit and " " .. unit or "") })
+      arrow = true, label = ("%s (longest arrow %s%s)"):format(options.arrows,
+        text.number(plan.longest, 2), unit and " " .. unit or "") })
   end
   return curves
 end
@@ -275,6 +285,33 @@ function runs.fields(views, plan, options, name)
   return panels, (by_time or #views > 1) and columns > 1 and columns < #panels and columns or nil
 end
 
+---Adds panels of the fields' errors, below those of the fields.
+---@param panels Panel[]
+---@param views View[]
+---@param plan Plan
+---@param options table
+---@param name string
+---@return string verdict
+local function add_errors(panels, views, plan, options, name)
+  for _, field in ipairs(plan.fields) do
+    check.one_of(table.unpack(views[1].info.fields))(field, name .. ": with error, the field")
+  end
+  local errors, worst, converged = {}, 0, true
+  for i, one in ipairs(views) do
+    errors[i] = one:of_error(name)
+    worst = math.max(worst, errors[i].error.relative)
+    converged = converged and errors[i].error.converged
+  end
+  local plain = rules.join(options, { fields = plan.fields, ranges = {},
+    round = plan.colored and views[1]:is_round() })
+  plain.deformed, plain.arrows, plain.colors = nil, nil, nil
+  local own = runs.plan(errors, plain, name)
+  for _, one in ipairs(errors) do runs.widen(own, one, plain) end
+  for _, panel in ipairs((runs.fields(errors, own, plain, name))) do panels[#panels + 1] = panel end
+  return converged and ("error up to %s%% of the range"):format(text.number(100 * worst, 2))
+    or "error uncertain: finer grids disagree"
+end
+
 ---The panels for the moments that the options ask for.
 ---@param list table[]
 ---@param options table
@@ -291,7 +328,10 @@ function runs.still(list, options, name)
   end
   if options.ylog or options.zlog then plan.spans = {} end
   local panels, columns = runs.fields(views, plan, options, name)
-  return panels, columns, time
+  if not options.error then return panels, columns, time end
+  local verdict = add_errors(panels, views, plan, options, name)
+  return panels, #panels > 2 and math.max(#plan.fields, columns or #panels // 2) or nil,
+    time and time .. ", " .. verdict or verdict
 end
 
 -- One field, as a panel of vp.plot.panels.
@@ -303,10 +343,13 @@ runs.field = { read = runs.read, options = rules.join(rules.axes, map.color_opti
 ---@param name string
 ---@return Panel
 function runs.field.panel(list, options, name)
-  local panels = runs.still(list, rules.join(options, { fields = { options.name }, ranges = {} }),
-    name)
+  local panels, _, time = runs.still(list,
+    rules.join(options, { fields = { options.name }, ranges = {} }), name)
   if #panels > 1 then
     check.fail("%s: a panel holds only one 2D run at one time, got %d", name, #panels)
+  end
+  if time and (options.time or options.times or options.frame) and not options.title then
+    panels[1].title = panels[1].title and panels[1].title .. ", " .. time or time
   end
   return panels[1]
 end

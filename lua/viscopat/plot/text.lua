@@ -33,8 +33,10 @@ end
 
 ---A number to four digits, such as "0.5" or "3×10⁵".
 ---@param value number
+---@param digits? integer fewer than four
 ---@return string
-function text.number(value)
+function text.number(value, digits)
+  value = digits and tonumber(("%." .. digits .. "g"):format(value)) or value
   return (("%.4g"):format(value):gsub("e%+?(%-?)0*(%d+)", function(sign, power)
     return "×10" .. (sign .. power):gsub(".", POWERS)
   end))

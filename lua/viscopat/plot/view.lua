@@ -12,6 +12,7 @@ local text = require "viscopat.plot.text"
 ---@field time number
 ---@field index integer which of the runs it is
 ---@field moment integer which of the times it is
+---@field error? viscopat.Error if the view shows that in place of the fields
 local view = {}
 view.__index = view
 
@@ -103,6 +104,27 @@ function view.choose(list, options, name)
   return setmetatable(views, { __close = function() local _ <close> = saved end })
 end
 
+---A view of the error of a simulation's present fields.
+---@param name string
+---@return View
+function view:of_error(name)
+  if check.kind(self.run) ~= "simulation" then
+    check.fail("%s: error needs a simulation at its present time, which it repeats on finer grids",
+      name)
+  end
+  local measured = self.run:error()
+  if not next(measured.difference) then
+    check.fail("%s: the error cannot be measured: %s", name, measured.reason)
+  end
+  return setmetatable(rules.join(self, { error = measured }), view)
+end
+
+---@param field string
+---@return boolean
+function view:has(field)
+  return names.new(self.run:names(), self.info.dim).key[field] ~= nil
+end
+
 ---@return boolean
 function view:is_round()
   return self.info.geometry ~= "flat"
@@ -147,6 +169,7 @@ end
 ---@param field string
 ---@return number[]
 function view:values(field)
+  if self.error then return self.error.difference[field]:totable() end
   return self.run:field(field, self.frame):totable()
 end
 
@@ -168,6 +191,7 @@ end
 ---@param field string
 ---@return "diverging"|"sequential"
 function view:scale(field)
+  if self.error then return "diverging" end
   local own = (self:declared() or {})[field]
   return (own and own.signed or not own and MECHANICS[field]) and "diverging" or "sequential"
 end
@@ -196,6 +220,10 @@ end
 ---@return Text
 function view:caption(field, options)
   local declared = self:declared()
+  if self.error and self.error.difference[field] then
+    return view.with_unit("error in " .. (options.captions[field] or text.symbol(field)),
+      view.unit(options.units, field))
+  end
   if declared and declared[field] then
     return view.with_unit(options.captions[field] or text.symbol(field), options.units[field])
   end

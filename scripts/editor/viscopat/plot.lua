@@ -79,6 +79,7 @@
 ---@field round? boolean false draws a disc or a sphere as curves along its radius
 
 ---@class viscopat.FieldsOptions: viscopat.FigureOptions, viscopat.RunsOptions
+---@field error? boolean draw each field's error below it, from `sim:error()`
 ---@field frame? integer
 ---@field time? number the frame nearest to this time
 ---@field times? viscopat.Numbers several times, overlaid or side by side
