@@ -263,6 +263,26 @@ T.test("a wave that drives a mode which does not decay has no limit", function()
   declines(vp.onset(piling, "r", -0.5, 0.3), "grows without bound")
 end)
 
+T.test("a mode that decays a million times more slowly than the others still counts", function()
+  local slow = vp.tissue{ parameters = { r = -0.5 }, fields = {
+    a = { uniform = 0, signed = true, diffusion = -2, long_range_diffusion = 1,
+      source = function(s, p) return (p.r - 1 - s.b) * s.a end },
+    b = { uniform = 0, signed = true, source = function(s) return 1e-6 * (s.a ^ 2 - s.b) end } } }
+  close(vp.onset(slow, "r", -0.5, 0.3).landau, -3 / 4)
+end)
+
+-- The slow root is close to g/(1 + k²) − 1/k².
+T.test("a band that comes in from the shortest waves has no amplitude equation", function()
+  local function field(source) return { diffusion = 1, carried = false, source = source } end
+  local onset = vp.onset(vp.tissue{ parameters = { g = 0 }, law = vp.dashpot(1), tether = 1,
+    active_stress = function(s, p) return p.g * (1 - s.a) end,
+    fields = { a = field(function(s) return 1 + s.dilation - s.a end),
+      b = field(function(s) return s.a - s.b end), c = field(function(s) return s.b - s.c end) },
+  }, "g", 0, 3)
+  declines(onset, "shortest waves")
+  T.equal(onset.k, math.huge)
+end)
+
 T.test("it warns of a conserved field on a long domain, and of a square's directions", function()
   local cortex = vp.tissue(T.reference("published")[1].tissue)
   T.equal(#vp.onset(cortex, "Pe", 1, 20, { length = 6 }).notes, 0)

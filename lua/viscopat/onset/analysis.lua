@@ -55,7 +55,7 @@ local function survey(approach, space, distance)
   return seen
 end
 
----Why the onset is not that of one wave, if it is not. An onset at k = 0 is put exactly there.
+---Why the onset is not that of one wave, if it is not. One at k = 0 or ∞ is put exactly there.
 ---@param approach Approach
 ---@param space Domain
 ---@param near Survey?
@@ -64,6 +64,11 @@ local function obstacle_of(approach, space, near)
   local band = near and not space.steps and near.linear.bands[1]
   local is_long = band and band[1] == 0 and approach.k < 1e-3 * math.min(band[2], near.scale)
   if is_long then approach.k = 0.0 end
+  -- A band that comes in from infinity is first seen wherever its rate outgrows the rounding.
+  local last = band and not near.linear.poles[1] and near.linear.bands[#near.linear.bands]
+  if last and last[2] == math.huge and last[1] > 0 and approach.k > 30 * last[1] then
+    approach.k = math.huge
+  end
   if is_long and near.uniform.rate <= 0 then
     return "the longest waves grow first, so none is singled out; give the domain's length"
   elseif approach.k == 0 and approach.frequency == 0 then

@@ -17,7 +17,7 @@ local stability = require "viscopat.core.stability"
 -- through the first three lies from it there.
 local CUBIC, DOUBT = { 4, -6, 4, -1 }, { 1, -3, 3, -1 }
 
-local TOLERANCE, FIRST_STEP, SHRINK, TRIES = 1e-6, 5e-4, 8, 4
+local TOLERANCE, FIRST_STEP, SHRINK, TRIES = 1e-6, 5e-4, 8, 7
 
 ---@alias Complex { re: number, im: number }
 ---@alias Limit { re: number, im: number, error: number }
