@@ -13,7 +13,9 @@
 /* A field is unresolved where a difference of the scheme's order exceeds this part of its range. A
  * sine wave does so with fewer than six cells a wavelength at order 2, and four at order 8. A step
  * or a spike does on any grid. */
-static const double ROUGHEST[] = {0.5, 1, 2.5, 8};
+static double roughest(int order) {
+  return order == 2 ? 0.5 : order == 4 ? 1 : order == 6 ? 2.5 : 8;
+}
 
 /* A field has blown up once it is this many times what it was at the start. */
 static const double BLOW_UP = 100;
@@ -118,7 +120,7 @@ void vp_simulation_check_start(vp_simulation *simulation) {
 
 const char *vp_rough_field(const vp_simulation *simulation) {
   for (int i = 0; i < simulation->system->fields; i++)
-    if (roughness(simulation, i) > ROUGHEST[simulation->settings.order / 2 - 1])
+    if (roughness(simulation, i) > roughest(simulation->settings.order))
       return simulation->system->tissue->fields[i].name;
   return NULL;
 }

@@ -66,7 +66,8 @@ T.test("a step diffuses into empty cells as the error function does, and stays p
 end)
 
 T.test("a wound closes, and a patch spreads, as they do at order 2", function()
-  for _, case in ipairs{ { { cells = 128, boundary = "wall" }, 2e-3 }, { { cells = { 20, 20 } }, 0.03 } } do
+  for _, case in ipairs{ { { cells = 128, boundary = "wall" }, 2e-3 },
+    { { cells = { 20, 20 } }, 0.03 } } do
     for _, n in ipairs{ wound, patch } do
       local options = { grid = case[1], initial = { n = n },
         solver = { rtol = 1e-4, check = false } }
@@ -92,7 +93,8 @@ end)
 T.test("holes open until the matrix is below 1e-9 there, and never below -atol", function()
   for _, order in ipairs(ORDERS) do
     local sim, least = lowest("rho", 40000, { order = order,
-      grid = { cells = { 16, 16 }, length = 0.4 }, initial = { n = vp.noise{ sd = 0.01, seed = 1 } },
+      grid = { cells = { 16, 16 }, length = 0.4 },
+      initial = { n = vp.noise{ sd = 0.01, seed = 1 } },
       solver = { rtol = 1e-4, max_steps = 2000, check = false } })
     T.near(least, 0, 1e-9)
     T.below(0, sim:field("n"):min())

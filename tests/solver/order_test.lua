@@ -85,7 +85,9 @@ T.test("a run between walls is half of a periodic one, in every quantity", funct
       for _, name in ipairs{ "n", "rho", "ux", "vx", "stress", "dilation",
         table.unpack(cells[2] and { "uy", "vy", "stress_xx", "stress_xy", "strain_xy" } or {}) } do
         local got, want, nx = boxed:field(name), periodic:field(name), cells[1]
-        for k = 0, #got - 1 do T.near(got[k + 1], want[k // nx * 2 * nx + k % nx + 1], 1e-8, name) end
+        for k = 0, #got - 1 do
+          T.near(got[k + 1], want[k // nx * 2 * nx + k % nx + 1], 1e-8, name)
+        end
       end
     end
   end
@@ -136,7 +138,8 @@ T.test("a pattern's amplitude keeps the order, wherever its peaks lie", function
   for name, case in pairs{
     line = { 1, function(x, _, shift) return 1 + 0.5 * wave(x, 0, shift) end },
     stripes = { 2, function(x, y, shift) return 1 + 0.5 * wave(x, y, shift) end },
-    spots = { 2, function(x, y, shift) return 1 + 0.4 * wave(x, y, shift) + 0.1 * wave(x, 0, 1) end },
+    spots = { 2,
+      function(x, y, shift) return 1 + 0.4 * wave(x, y, shift) + 0.1 * wave(x, 0, 1) end },
     walls = { 2, function(x, y) return 1 + 0.5 * cos(3 * pi * x) * cos(2 * pi * y) end, "wall" },
   } do
     for _, order in ipairs(ORDERS) do
@@ -154,7 +157,7 @@ T.test("a pattern's amplitude keeps the order, wherever its peaks lie", function
   end
 end)
 
-T.test("the amplitude of a step or a spike does not overshoot, and a file gives the same", function()
+T.test("the amplitude of a step or a spike does not overshoot, and a file agrees", function()
   for _, order in ipairs(ORDERS) do
     for _, width in ipairs{ 1, 2, 3, 10 } do
       local function n(x) return x < width / 32 and 2 or 1 end
