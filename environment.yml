@@ -13,7 +13,6 @@ dependencies:
   - suitesparse
   - hdf5=*=nompi*
   - cminpack
-  - arpack=*=nompi*
   # The reference LAPACK starts no threads, and gives the same bits on every processor.
   - liblapack=*=*netlib
   - libblas=*=*netlib

@@ -5,7 +5,7 @@ version = "1.0.0-1"
 source = { url = "file://viscopat-1.0.0.tar.gz" }
 description = {
   summary = "Stability and simulation of patterns in viscoelastic tissues",
-  detailed = "Needs SUNDIALS, SuiteSparse, HDF5, cminpack, LAPACK and ARPACK; see doc/install.md.",
+  detailed = "Needs SUNDIALS, SuiteSparse, HDF5, cminpack and LAPACK; see doc/install.md.",
 }
 supported_platforms = { "linux" }
 dependencies = { "lua >= 5.4, < 5.5" }

@@ -4,7 +4,7 @@
 set -eu
 
 run='gcc make libc6-dev pkg-config liblua5.4-dev libsundials-dev libsuitesparse-dev libhdf5-dev
-  libcminpack-dev liblapack-dev libarpack2-dev gnuplot-nox fonts-dejavu-core'
+  libcminpack-dev liblapack-dev gnuplot-nox fonts-dejavu-core'
 test='g++ clang git lua5.4 luarocks dpkg-dev man-db openmpi-bin mpich hdf5-tools poppler-utils
   ffmpeg octave python3 python3-h5py python3-xarray python3-h5netcdf python3-netcdf4 python3-yaml
   libedit2 procps'
@@ -26,7 +26,7 @@ if ! has apt-get || ! has dpkg-query; then
   cat >&2 <<END
 This system has no apt-get, so nothing is installed for you. viscopat needs a C11 compiler,
 GNU make, pkg-config, Lua 5.4, SUNDIALS (IDA), SuiteSparse (KLU), HDF5 and cminpack, each with its
-headers, LAPACK, ARPACK, and gnuplot for pictures. Debian's names for what this target needs are:
+headers, LAPACK, and gnuplot for pictures. Debian's names for what this target needs are:
   $wanted
 doc/install.md tells how to get them from conda-forge, or use them from other places.
 END

@@ -41,9 +41,8 @@ CMINPACK_LIBS := $(call flags,$(CMINPACK_PACKAGE),--libs,-lcminpack)
 KLU_CFLAGS := -I/usr/include/suitesparse
 KLU_LIBS := -lklu -lcamd
 
-# Both are called by their Fortran names, so they need no header.
+# It is called by its Fortran names, so it needs no header.
 LAPACK_LIBS := -llapack -lblas
-ARPACK_LIBS := -larpack
 
 # The value of a macro in the header of this name that the compiler will find.
 SUNDIALS_CFLAGS :=
@@ -69,10 +68,10 @@ ICONV_LIBS := $(if $(call macro,iconv.h,_LIBICONV_VERSION),-liconv)
 LIBRARY_CPPFLAGS = $(patsubst -I%,-isystem %,$(filter-out -I/usr/include,\
   $(filter-out $(PREFIX_CPPFLAGS),$(LUA_CFLAGS)) $(PREFIX_CPPFLAGS) $(HDF5_CFLAGS) \
   $(CMINPACK_CFLAGS) $(SUNDIALS_CFLAGS) $(MPI_CFLAGS) $(KLU_CFLAGS)))
-CORE_LIBS = $(SUNDIALS_LIBS) $(MPI_LIBS) $(KLU_LIBS) $(HDF5_LIBS) $(CMINPACK_LIBS) $(ARPACK_LIBS) \
+CORE_LIBS = $(SUNDIALS_LIBS) $(MPI_LIBS) $(KLU_LIBS) $(HDF5_LIBS) $(CMINPACK_LIBS) \
   $(LAPACK_LIBS) $(ICONV_LIBS) -lm -ldl $(LDLIBS)
 
-PROBE = $(foreach name,LUA SUNDIALS MPI KLU HDF5 CMINPACK LAPACK ARPACK ICONV,\
+PROBE = $(foreach name,LUA SUNDIALS MPI KLU HDF5 CMINPACK LAPACK ICONV,\
   $(name)_LIBS=$(call quote,$($(name)_LIBS) $(LDLIBS))) \
   sh scripts/build/probe.sh $(CC) $(ALL_CPPFLAGS) $(PREFIX_LDFLAGS) $(LDFLAGS)
 

@@ -80,13 +80,8 @@ int main(void) { return !(dpmpar(1) > 0); }
 END
 
 try LAPACK liblapack-dev "$LAPACK_LIBS" "$@" <<'END'
-int dggev_(void);
-int main(int count, char **words) { return count > 1 && dggev_(); }
-END
-
-try ARPACK libarpack2-dev "$ARPACK_LIBS" "$@" <<'END'
-int dnaupd_(void);
-int main(int count, char **words) { return count > 1 && dnaupd_(); }
+int dgeev_(void);
+int main(int count, char **words) { return count > 1 && dgeev_(); }
 END
 
 try iconv libc6-dev "$ICONV_LIBS" "$@" <<'END'

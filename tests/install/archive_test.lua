@@ -84,7 +84,7 @@ T.test("the C host links to the shared or the static library, and to no Lua", fu
   use("cc -Wall -Werror %s $(pkg-config --cflags --libs viscopat) -lm -o shared", source)
   use("cc %s $(pkg-config --cflags --libs --static viscopat | sed 's/-lviscopat/-l:libviscopat.a/')"
     .. " -o static", source)
-  T.contains(use("pkg-config --libs --static viscopat"), "-larpack", "-llapack", "-lblas")
+  T.contains(use("pkg-config --libs --static viscopat"), "-llapack", "-lblas")
   local libraries = use("ldd shared")
   T.contains(libraries, "libviscopat.so.1 => " .. HOME)
   assert(not libraries:find("liblua") and not use("ldd static"):find("libviscopat"))
