@@ -3,7 +3,7 @@ local vp = {}
 
 for _, part in ipairs{
   "array", "args", "law", "laws", "model", "tissue", "stability", "noise", "simulation", "saved",
-  "sweep", "plot", "read_table", "read_array", "write_table", "fit", "onset",
+  "sweep", "plot", "read_table", "read_array", "write_table", "fit", "branch", "onset",
 } do
   for name, value in pairs((require("viscopat." .. part))) do vp[name] = value end
 end

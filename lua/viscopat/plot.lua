@@ -18,6 +18,7 @@ local KINDS = {
   dispersion = require "viscopat.plot.dispersion", network = require "viscopat.plot.network",
   field = runs.field, kymograph = history.kymograph, edge = history.edge,
   phase_diagram = require "viscopat.plot.phase_diagram",
+  branch = require "viscopat.plot.branch",
 }
 
 ---@param options any
@@ -120,8 +121,18 @@ function plot.phase_diagram(diagram, file, options)
   return single("phase_diagram", "the diagram", diagram, file, options)
 end
 
+---Draws a branch of steady states, or a list of them: solid where stable, and dashed where not.
+---@param branches viscopat.Branch|viscopat.Branch[]
+---@param file string|string[] .png, .svg or .pdf
+---@param options? table
+---@return boolean? drawn nil if gnuplot is missing
+---@return string? message
+function plot.branch(branches, file, options)
+  return single("branch", "the branch", branches, file, options)
+end
+
 local KIND_OF = { model = "dispersion", law = "network", simulation = "field",
-  ["saved run"] = "field" }
+  ["saved run"] = "field", branch = "branch" }
 
 ---Spells out a panel that is only a model, a law or a run, or a series or a grid among its options.
 ---@param value any

@@ -61,11 +61,11 @@ function Meter:remaining(now, fraction)
 end
 
 ---Reports how far the work has come. Cheap enough to call at every step.
----@param fraction number from 0 to 1
+---@param fraction number? from 0 to 1; nil if the work has no known end
 ---@param text? string such as "t = 12.5 of 500"
 function Meter:update(fraction, text)
-  local now = host.clock()
-  fraction = fraction > 0 and math.min(fraction, 1) or 0
+  local now, is_known = host.clock(), fraction ~= nil
+  fraction = is_known and fraction > 0 and math.min(fraction, 1) or 0
   if not self.marks then
     local first = { time = now, fraction = fraction }
     self.marks = { first, first }
@@ -74,6 +74,7 @@ function Meter:update(fraction, text)
   local left = self:remaining(now, fraction)
   local line = ("%s: %s%d%%%s"):format(self.label, text and text .. ", " or "",
     math.floor(100 * fraction), left and (", about %s left"):format(duration(left)) or "")
+  if not is_known then line = ("%s: %s"):format(self.label, text) end
   if self.terminal then
     draw(line)
   else

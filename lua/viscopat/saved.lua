@@ -217,14 +217,18 @@ local function load(reader, path)
   }
 end
 
----Opens a run's output file, even one that is still being written.
+---Opens the output file of a run or of a branch, even one that is still being written.
 ---@param file string
----@return viscopat.Run
+---@return viscopat.Run|viscopat.Branch
 local function open(file)
   check.path(file, "vp.open: the file")
   record.flush(file)
+  local reader = store.open(file)
+  if reader:attributes().viscopat_kind == "branch" then
+    return require("viscopat.branch.object").open(reader, file)
+  end
   local saved = setmetatable({}, metatable)
-  states[saved] = load(store.open(file), file)
+  states[saved] = load(reader, file)
   readers[saved] = states[saved].reader
   return saved
 end

@@ -133,6 +133,11 @@ function vp.onset(make, lo, hi, options) end
 ---@return viscopat.PhaseDiagram
 function vp.phase_diagram(settings) end
 
+---Follows steady patterns as a parameter changes, from the onset of a mode or from a given state.
+---@param options viscopat.BranchOptions
+---@return viscopat.Branch
+function vp.branch(options) end
+
 ---Seeded normal noise about a mean, for a simulation's `initial`.
 ---@param options? viscopat.NoiseOptions
 ---@return viscopat.Noise
@@ -148,9 +153,9 @@ function vp.simulation(options) end
 ---@return viscopat.Simulation
 function vp.converge(options) end
 
----Opens a run's output file, even one that is still being written.
+---Opens the output file of a run or of a branch, even one that is still being written.
 ---@param file string
----@return viscopat.Run
+---@return viscopat.Run|viscopat.Branch
 function vp.open(file) end
 
 ---Calls `run` at every point of the product of the lists in `over`, in parallel.

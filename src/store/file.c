@@ -23,6 +23,8 @@ static const char version_name[] = "format_version";
 /* ---- Opening ---- */
 
 static int format_of(const char *kind) {
+  if (kind && strcmp(kind, "branch") == 0)
+    return VP_BRANCH_FORMAT;
   return kind && strcmp(kind, "sweep") == 0 ? VP_SWEEP_FORMAT : VP_RUN_FORMAT;
 }
 

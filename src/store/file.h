@@ -11,13 +11,13 @@
 #include "store/h5.h"
 
 /* The root attribute `format_version` of the files that this release writes. */
-enum { VP_RUN_FORMAT = 2, VP_SWEEP_FORMAT = 1 };
+enum { VP_RUN_FORMAT = 2, VP_SWEEP_FORMAT = 1, VP_BRANCH_FORMAT = 1 };
 
 typedef struct vp_file vp_file;
 
-/* Begins a file whose root attributes are viscopat_kind ("run" or "sweep"), format_version and
- * viscopat_version. It appears at `path` with the first commit, which moves an earlier output
- * aside. Refuses a path that is being written, or that holds something else. */
+/* Begins a file whose root attributes are viscopat_kind ("run", "sweep" or "branch"),
+ * format_version and viscopat_version. It appears at `path` with the first commit, which moves an
+ * earlier output aside. Refuses a path that is being written, or that holds something else. */
 vp_status vp_file_create(const char *path, const char *kind, vp_file **file, vp_error *error);
 
 /* Opens an earlier output of this kind to write more, and completes a commit that was cut off.

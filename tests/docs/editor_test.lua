@@ -61,14 +61,18 @@ local sim = vp.simulation{ model = model, grid = { cells = 32 }, output = { file
 sim:run(1)
 local fit = vp.fit{ prony = 1, t = t, relaxation = vp.sls{}:relaxation(t), quiet = true }
 local ranking = vp.rank_fits{ fit }
+local branch = vp.branch{ model = model:with{ turnover = function(_, rho) return 1 - rho end },
+  parameter = "tau", range = { 0.01, 0.02 }, grid = { cells = 8 }, mode = 0, step = 1 }
 
 local objects = {
   viscopat = vp, ["viscopat.Plot"] = vp.plot, ["viscopat.Array"] = t, ["viscopat.Law"] = law,
   ["viscopat.Model"] = model, ["viscopat.Simulation"] = sim, ["viscopat.Run"] = sim:saved(),
   ["viscopat.Fit"] = fit, ["viscopat.Ranking"] = ranking,
+  ["viscopat.Branch"] = branch, ["viscopat.SteadyState"] = branch:state(1),
 }
 -- A valid value for each parameter that comes before a table of options; 2 if it is not here.
 local samples = {
+  branches = branch,
   diagram = vp.phase_diagram{ model = model, x = { "D", 0.01, 0.02 }, y = { "r", 1, 2 }, points = 2 },
   values = t, file = "out.png", make = print, fits = { fit }, series = series, law = law, run = sim,
   grid = { x = t, y = t, z = math.max }, hi = 3, models = model, panels = { { lines = series } },
@@ -140,6 +144,7 @@ T.test("results have the fields that are defined", function()
   for class, result in pairs{
     Properties = law:properties(), Network = law:network(), ModelOptions = model:parameters(),
     Stability = model:stability{ length = { 1, 1 } }, Pattern = sim:pattern(), Stats = sim:stats(),
+    BranchPoint = branch:points()[1],
     Fit = fit, Rank = ranking[1], Initial = sim:saved():frame(), Coefficients = law:coefficients(),
     SweepResult = vp.sweep{ over = { x = { 1 } }, run = function(p) return p end }[1],
   } do

@@ -1,4 +1,5 @@
 -- viscopat info FILE: what was run, how far it got, and how to run it again.
+local branch_file = require "viscopat.branch.file"
 local check = require "viscopat.check"
 local grid = require "viscopat.simulation.grid"
 local model_core = require "viscopat.core.model"
@@ -37,10 +38,11 @@ local function line(label, text)
   if text and text ~= "" then print(("%-11s %s"):format(label, show(text):gsub("%c", " "))) end
 end
 
----@param saved viscopat.Run
+---@param saved viscopat.Run|viscopat.Branch
 ---@param info table
-local function print_model(saved, info)
-  if readers[saved]:attributes()["model/kind"] == "tissue" then
+---@param attributes table
+local function print_model(saved, info, attributes)
+  if attributes["model/kind"] == "tissue" then
     local label = "tissue"
     for text in tostring(saved:model()):gmatch("\n *([^\n]+)") do
       line(label, text)
@@ -108,14 +110,36 @@ local function print_commands(info)
   line("script", info.script and "viscopat info --script " .. origin.quote(info.file))
 end
 
+---@param branch viscopat.Branch
+---@param path string
+local function describe_branch(branch, path)
+  local reader = store.open(path)
+  local attributes = reader:attributes()
+  reader:close()
+  local info = branch_file.info(attributes)
+  line("file", ("%s, a branch by viscopat %s (format %s)"):format(path, show(info.viscopat_version),
+    show(attributes.format_version)))
+  print_model(branch, info, attributes)
+  info.linear, info.rtol, info.atol = nil, nil, nil
+  print_problem(info)
+  local label = "branch"
+  for text in tostring(branch):gsub("^branch ", ""):gmatch("[^\n]+") do
+    line(label, text)
+    label = ""
+  end
+  line("run again", info.command)
+  line("script", info.script and "viscopat info --script " .. origin.quote(path))
+end
+
 ---@param path string
 local function describe(path)
   if sweep.is_sweep(path) then return print((sweep.describe(path):gsub("\n$", ""))) end
   local saved <close> = open(path)
+  if check.kind(saved) == "branch" then return describe_branch(saved, path) end
   local info = saved:info()
   line("file", ("%s, a run by viscopat %s (format %s)"):format(path, show(info.viscopat_version),
     show(info.format_version)))
-  print_model(saved, info)
+  print_model(saved, info, readers[saved]:attributes())
   print_problem(info)
   print_progress(saved, info)
   print_commands(info)

@@ -1,4 +1,4 @@
--- viscopat plot FILE [PICTURE] [name=value ...]: draws a run, or a sweep's results.
+-- viscopat plot FILE [PICTURE] [name=value ...]: draws a run, a branch, or a sweep's results.
 local check = require "viscopat.check"
 local sweep_info = require "viscopat.sweep.info"
 local sweep_panels = require("viscopat.plot.sweep").of_file
@@ -16,6 +16,9 @@ PICTURE ends in .png, .svg or .pdf, or in .gif or .mp4 for a run's movie. For a 
   ranges.n=0,2        the scale of a field
   kymograph=n         this field over x and time, instead
   edge=right          this edge's displacement and force in time, instead
+For a branch:
+  measure=max         or min or growth_rate, in place of the amplitude
+  onset=true          adds the amplitude equation's parabola
 ]]
 local DRAW = { png = "fields", svg = "fields", pdf = "fields", gif = "movie", mp4 = "movie" }
 local LISTS = { fields = true, times = true, edge = true, size = true, xrange = true, yrange = true,
@@ -84,6 +87,7 @@ return function(words)
   end
   local is_sweep = sweep_info.is_sweep(file)
   local what = is_sweep and sweep_panels(file) or vp.open(file)
+  if check.kind(what) == "branch" then draw = "branch" end
   if not vp.plot[is_sweep and "panels" or draw](what, picture, options) then return 1 end
   print(picture)
   return 0

@@ -12,7 +12,7 @@ end
 
 local SYMBOLS = {
   alpha = "α", beta = "β", eta = "η", lambda = "λ", mu = "μ", nu = "ν", omega = "ω", rho = "ρ",
-  tau = "τ",
+  tau = "τ", chi = "χ",
 }
 local SUBSCRIPTS = { [0] = "₀", "₁", "₂", "₃", "₄", "₅", "₆", "₇", "₈", "₉" }
 local POWERS = { ["-"] = "⁻" }

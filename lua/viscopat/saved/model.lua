@@ -6,6 +6,7 @@ local model_core = require "viscopat.core.model"
 -- These give laws and models their methods, which a command may not have loaded.
 require "viscopat.law"
 require "viscopat.model"
+require "viscopat.stability"
 
 ---@param attributes table
 ---@param prefix string of the lists a, b and c

@@ -58,11 +58,19 @@ local function check_same_problem(saved, state)
   end
 end
 
+---@param path string
+---@return viscopat.Run
+local function open_run(path)
+  local saved = open(path)
+  if check.kind(saved) == "branch" then check.fail("cannot resume %s: it holds a branch", path) end
+  return saved
+end
+
 ---Whether the file's checkpoint is laid out as in format 1.
 ---@param path string
 ---@return boolean
 function resume.has_old_state(path)
-  local saved <close> = open(path)
+  local saved <close> = open_run(path)
   local info = saved:info()
   return (info.checkpoint_format or info.format_version) == 1
 end
@@ -106,7 +114,7 @@ end
 function resume.open(state)
   local handle, output = state.handle, state.output
   do
-    local saved <close> = open(output.file)
+    local saved <close> = open_run(output.file)
     check_same_problem(saved, state)
   end
   local file = record.reopen(handle, output)

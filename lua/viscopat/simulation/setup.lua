@@ -19,7 +19,7 @@ local positive, not_negative = check.number{ above = 0 }, check.number{ min = 0 
 setup.rules = {
   model = check.is("model"),
   grid = grid.rule,
-  initial = optional(check.is("table", "saved run")),
+  initial = optional(check.is("table", "saved run", "steady state")),
   from = optional(check.is("saved run")),
   scheme = optional(check.one_of("fitted", "upwind")),
   order = optional(function(value, name)

@@ -128,6 +128,8 @@ end
 local function contents_of(value)
   local kind = check.kind(value)
   if kind == "saved field" then return source.of(value).options end
+  if kind == "branch" then return value:points() end
+  if kind == "steady state" then return value:initial() end
   if kind ~= "simulation" and kind ~= "saved run" then return nil end
   local is_open, contents = pcall(run_contents, value)
   return is_open and contents or nil

@@ -11,7 +11,7 @@ local shared = require "viscopat.sweep.shared"
 local transfer = { prepare = shared.prepare }
 
 -- Objects that are tables, but stand for something in this process.
-local LIVE = { simulation = true, ["saved run"] = true }
+local LIVE = { simulation = true, ["saved run"] = true, branch = true, ["steady state"] = true }
 
 ---@alias Packing { values: any[], ids: table<any, integer>, cells: table }
 

@@ -96,6 +96,11 @@
 ---@class viscopat.PanelsOptions: viscopat.FigureOptions
 ---@field columns? integer
 
+---@class viscopat.BranchPlotOptions: viscopat.AxesOptions
+---@field labels? string[] one for each branch
+---@field measure? "amplitude"|"max"|"min"|"growth_rate" what is drawn upwards ("amplitude")
+---@field onset? boolean|viscopat.Onset adds its parabola; true for the first onset on the grid
+
 ---Pictures, through gnuplot. Each returns true, or nil and a message if gnuplot is missing.
 ---@class viscopat.Plot
 local Plot = {}
@@ -163,6 +168,14 @@ function Plot.edge(run, file, options) end
 ---@return boolean? drawn
 ---@return string? message
 function Plot.phase_diagram(diagram, file, options) end
+
+---Draws a branch of steady states, or a list of them: solid where stable, and dashed where not.
+---@param branches viscopat.Branch|viscopat.Branch[]
+---@param file viscopat.Picture
+---@param options? viscopat.BranchPlotOptions
+---@return boolean? drawn
+---@return string? message
+function Plot.branch(branches, file, options) end
 
 ---Draws the frames of a run, or of several, on scales that stay fixed.
 ---@param run viscopat.AnyRun|viscopat.AnyRun[]

@@ -68,7 +68,7 @@
 ---@field model? viscopat.Model|viscopat.Tissue needed unless `from` is given
 ---@field grid? viscopat.GridOptions needed unless `from` is given
 ---@field from? viscopat.Run|string a saved run to go on from, with its time and its whole state
----@field initial? viscopat.Initial|viscopat.Run
+---@field initial? viscopat.Initial|viscopat.Run|viscopat.SteadyState
 ---@field output? viscopat.OutputOptions
 ---@field scheme? "fitted"|"upwind"
 ---@field order? 2|4|6|8 of accuracy in space (2)

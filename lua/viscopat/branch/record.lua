@@ -1,0 +1,84 @@
+-- Follows a branch, and keeps its points: in a list, in the file, and on the progress line.
+local file = require "viscopat.branch.file"
+local follow = require "viscopat.branch.follow"
+local progress = require "viscopat.progress"
+local state = require "viscopat.branch.state"
+
+local ENDS = {
+  range = "it reaches the end of the range", uniform = "it returns to the uniform state",
+  closed = "it closes into a loop", max_points = "it has max_points points",
+}
+
+---@param problem Problem
+---@param x viscopat.Array
+---@return string? trouble
+local function negative_density(problem, x)
+  for _, name in ipairs(problem.densities) do
+    local values = problem:values(x, name)
+    if values:min() < -1e-6 * values:max() - 1e-12 then
+      return ("at %s, the density %s is negative"):format(problem:where(x), name)
+    end
+  end
+  return nil
+end
+
+---A function that gives a notice, once for each kind of doubt about the rates of a node.
+---@param problem Problem
+---@return fun(node: Node)
+local function doubter(problem)
+  local neutral_points, told_incomplete = 0, false
+  return function(node)
+    local neutral = false
+    for _, rate in ipairs(node.rates) do
+      neutral = neutral or math.abs(rate.re) + math.abs(rate.im) < rate.neutral
+    end
+    neutral_points = neutral_points + (neutral and not node.event and 1 or 0)
+    if neutral and not node.event and neutral_points == 3 then
+      progress.notice(("the steady states near %s are not isolated: a disturbance neither grows "
+        .. "nor decays, so the branch is one of many. Turnover of a field whose amount is free, or "
+        .. "a tether, would make them isolated, unless far-apart peaks are the cause")
+        :format(problem:where(node.x)))
+    end
+    if not (node.rates.complete or told_incomplete) then
+      told_incomplete = true
+      progress.notice(("near %s, not all growth rates could be resolved, so more disturbances may "
+        .. "grow than are counted, and events may be missed"):format(problem:where(node.x)))
+    end
+  end
+end
+
+---@param problem Problem
+---@param options { step: number, max_points: integer, output: string? }
+---@param start Start
+---@return table[] points in order along the branch
+---@return table attributes
+return function(problem, options, start)
+  local writer <close> = options.output and file.create(options.output, problem, start) or nil
+  local meter <close> = progress.new("branch")
+  local points, reached, doubt = {}, { [1] = -1, [-1] = 0 }, doubter(problem)
+  local walk = { problem = problem, start = start, step = options.step, room = options.max_points }
+  function walk.add(node, side)
+    local trouble = negative_density(problem, node.x)
+    if trouble then return trouble end
+    local point = state.measure(problem, node)
+    reached[side], walk.room = reached[side] + side, walk.room - 1
+    point.position = reached[side]
+    table.insert(points, side > 0 and #points + 1 or 1, point)
+    if writer then writer:add(point) end
+    doubt(node)
+    meter:update(nil, ("point %d, at %s"):format(#points, problem:where(node.x)))
+  end
+  local status, reasons = "finished", {}
+  for _, last in ipairs(follow(walk)) do
+    local reason = last.message or ENDS[last.why]
+    if last.why == "failed" or last.why == "max_points" then
+      status = "stopped"
+      progress.notice(("the branch stops short, and keeps its %d points: %s"):format(#points,
+        reason))
+    end
+    if reason ~= reasons[1] then reasons[#reasons + 1] = reason end
+  end
+  local reason = table.concat(reasons, "; ")
+  if writer then writer:finish(status, reason) end
+  return points, { status = status, reason = reason, start = start.text, file = options.output }
+end
