@@ -1,8 +1,10 @@
 /* A channel of a law whose moduli vary, by the law's own tree.
  *
  * Parts in parallel share a strain, and their stresses add. Of parts in series, each but one has
- * its strain as an inner variable, and an equation that gives it the same stress as that last one,
- * which takes the rest of the strain. The last is one that flows, so the variables stay bounded. */
+ * its strain as an inner variable. That last one takes the rest of the strain, and is one that
+ * flows, so the variables stay bounded. The equations make their stresses equal to that of a part
+ * that is not rigid, if there is one. Its stress has no rate in it, so every constraint stands as
+ * an equation of its own, which the start relies on. */
 #include "law/network.h"
 
 #include "base/error.h"
@@ -112,7 +114,7 @@ static void flatten(const builder *b, const vp_law *law, series *list) {
     vp_refuse(b->system, "a law with varying moduli may have %d parts in series", VP_MAX_INNER + 1);
 }
 
-/* Springs first, so that the stress is read from one, and what flows most freely last. */
+/* Springs first, and what flows most freely last. */
 static int rank_of(const vp_law *law) {
   return 4 * is_fluid(law) + 2 * vp_network_is_rigid(law) + vp_network_flows(law);
 }
@@ -154,9 +156,13 @@ static int series_stress(const builder *b, const vp_law *law, motion rest) {
                                                       vp_mul(g, relaxed(b, part), own.at_rest));
     stresses[i] = stress_of(b, part, own);
   }
+  int gauge = 0;
+  for (int i = list.count - 1; i >= 0; i--)
+    gauge = vp_network_is_rigid(list.parts[i]) ? gauge : i;
   for (int i = 0; i + 1 < list.count; i++)
-    system->unknowns[positions[i]].equation = vp_sub(g, stresses[i], stresses[list.count - 1]);
-  return stresses[0];
+    system->unknowns[positions[i]].equation =
+        vp_sub(g, stresses[i], stresses[i == gauge ? list.count - 1 : gauge]);
+  return stresses[gauge];
 }
 
 /* How much of its stiffness a part that is not rigid loses as it relaxes. */
