@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-enum { MOST_ITERATIONS = 30, MOST_JUMPS = 8, MOST_POLISHES = 4 };
+enum { MOST_ITERATIONS = 30, MOST_JUMPS = 8, MOST_SLIDES = 1000, MOST_POLISHES = 4 };
 
 /* y′ comes from an implicit step this much shorter than the fastest process, and to this accuracy.
  */
@@ -15,6 +15,10 @@ static const double INSTANT = 1e-9, ACCURACY = 1e-6;
 /* Where a density jumps on a fine grid, single precision may hold GMRES to this. It does for a
  * first step, whose error is tested like any other's. */
 static const double ROUGH_ACCURACY = 1e-3;
+
+/* Where the drag lets the matrix jump, it does so by strains of this size. The fields that it
+ * carries then err by half this part of their change. */
+static const double SLIDE = 1e-3;
 
 static vp_state state_of(const vp_start *start) {
   return (vp_state){start->y, start->yp, NULL};
@@ -152,7 +156,8 @@ static vp_outcome find_rates(vp_newton *newton, const vp_start *start, double h)
   double last = INFINITY, first = 0;
   bool slow = true;
   for (int i = 0; i < MOST_ITERATIONS; i++) {
-    if (!pose(newton, start, (mixture){1, i == 0 || !may_jump(system), 0, i == 0 ? h : 0}))
+    if (!pose(newton, start,
+              (mixture){1, i == 0 || !(may_jump(system) || start->is_slack), 0, i == 0 ? h : 0}))
       return VP_OUT_OF_MEMORY;
     vp_outcome outcome = slow ? vp_newton_prepare(newton, state_of(start), 1 / h) : VP_SOLVED;
     if (outcome == VP_SOLVED)
@@ -232,6 +237,50 @@ static vp_outcome find_rates_past_jumps(vp_newton *newton, const vp_start *start
   }
 }
 
+/* Whether the drag somewhere holds a cell back for less than a thousand times h, where the law has
+ * no viscosity to do so. */
+static bool is_slack(vp_newton *newton, const vp_start *start, double h) {
+  vp_system *system = newton->system;
+  vp_formulas *f = &system->formulas;
+  const vp_mechanics *m = &system->mechanics;
+  if (!m->has_drag || (vp_traits(f, m->stress) & VP_ON_RATE))
+    return false;
+  vp_jacobian_aim(&newton->jacobian, state_of(start), 1 / h);
+  const int stiffness =
+      size_of(f, vp_add(&f->graph, m->bulk_modulus, m->shear_modulus), VP_CENTRES);
+  bool slack = false;
+  for (int axis = 0; axis < system->axes; axis++) {
+    const vp_place place = vp_faces(axis);
+    const int drag = vp_least(f, vp_write_term(system, system->tissue->drag, place), place);
+    slack = slack || vp_system_number(system, state_of(start), vp_div(&f->graph, drag, stiffness)) <
+                         1e3 * h / pow(system->grid.spacing[axis], 2);
+  }
+  return slack;
+}
+
+/* The matrix is let go until what is left of its jump is within the tolerances. */
+static vp_outcome find_rates_past_slack(vp_newton *newton, const vp_start *start, double h) {
+  vp_system *system = newton->system;
+  const int squeeze = size_of(&system->formulas, system->mechanics.dilation_rate, VP_CENTRES);
+  double last = INFINITY;
+  for (int slides = 0;; slides++) {
+    weigh(start);
+    const vp_outcome outcome = find_rates(newton, start, h);
+    const double strain = h * vp_system_number(system, state_of(start), squeeze);
+    const double size = h * vp_vector_norm(&system->visible, start->yp, start->weights);
+    if (outcome != VP_SOLVED || slides == MOST_SLIDES || (strain < SLIDE && size > 0.9 * last) ||
+        size == 0)
+      return outcome;
+    if (slides == 0 && start->at_rest && strain > SLIDE)
+      vp_notices_give(newton->notices,
+                      "the initial state jumped: in places there is next to no "
+                      "drag, and the law has no viscosity, so the matrix moved at once");
+    last = strain < SLIDE ? size : INFINITY;
+    vp_vector_sum(&system->whole, 1, start->y, h * fmin(1, SLIDE / strain), start->yp, start->y);
+    vp_vector_fill(&system->whole, 0, start->yp);
+  }
+}
+
 /* Where the areal part of a law is of higher order than the shear part, their ratio grows without
  * bound as the step shortens, and rounding would swamp the shear. */
 static double instant(vp_system *system, const vp_start *start, double rate) {
@@ -289,7 +338,7 @@ static bool has_moved_edge(const vp_system *system) {
   return has;
 }
 
-static vp_outcome start_matrix(vp_newton *newton, const vp_start *start, double rate) {
+static vp_outcome start_matrix(vp_newton *newton, vp_start *start, double rate) {
   vp_system *system = newton->system;
   const vp_mechanics *m = &system->mechanics;
   const double h = instant(system, start, rate);
@@ -304,6 +353,9 @@ static vp_outcome start_matrix(vp_newton *newton, const vp_start *start, double 
   if (outcome == VP_SOLVED && !m->is_elastic &&
       (!start->at_rest || system->is_network || has_moved_edge(system)))
     outcome = project(newton, start, h);
+  start->is_slack = outcome == VP_SOLVED && is_slack(newton, start, h);
+  if (start->is_slack)
+    return find_rates_past_slack(newton, start, h);
   if (outcome == VP_SOLVED)
     outcome = find_rates_past_jumps(newton, start, h, rate);
   return outcome == VP_SOLVED && (!newton->direct || may_jump(system))

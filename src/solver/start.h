@@ -11,6 +11,7 @@ typedef struct {
   bool at_rest; /* y holds the fields and u alone; otherwise the material's inner state too */
   double *y, *yp;
   double *weights; /* scratch */
+  bool is_slack;   /* scratch too: somewhere, too little drag to keep u from jumping */
   /* Results. The last says that the state is the one before the edges come to bear, at time 0. */
   double first_step, instant;
   bool is_sudden;
