@@ -147,6 +147,17 @@ int vp_write_term(vp_system *system, int term, vp_place place) {
   return write_timed(system, system->tissue->graph, term, place, false);
 }
 
+/* The clock lets a step cross the corner of |term| only once. */
+int vp_write_positive_term(vp_system *system, int term) {
+  vp_graph *timed = &system->timed;
+  const vp_tissue *tissue = system->tissue;
+  if (tissue->reads[term] & VP_READS(VP_IN_T)) {
+    const int copy = vp_graph_import(timed, tissue->graph, term, same_input, timed);
+    (void)vp_graph_apply(timed, VP_OP_LINEAR, vp_graph_apply(timed, VP_OP_ABS, copy, VP_ZERO), 0);
+  }
+  return vp_write_term(system, term, VP_CENTRES);
+}
+
 /* ---- Edges ---- */
 
 static int edge_name(void *graph, const char *name) {

@@ -50,7 +50,7 @@ static int modulus_of(const builder *b, const vp_law *element) {
   vp_graph *g = b->g;
   const int term = vp_tissue_modulus(system->tissue, element);
   int value =
-      term < 0 ? vp_graph_number(g, element->modulus) : vp_write_term(system, term, VP_CENTRES);
+      term < 0 ? vp_graph_number(g, element->modulus) : vp_write_positive_term(system, term);
   int *least = &system->mechanics.least_modulus;
   if (term >= 0)
     *least = *least < 0 ? value : vp_graph_apply(g, VP_OP_MIN, *least, value);

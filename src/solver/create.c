@@ -82,9 +82,10 @@ static vp_status assemble(vp_simulation *simulation, vp_team *team, bool in_forc
                               .in_forces = in_forces};
   VP_TRY(vp_system_create(&problem, &simulation->system, error));
   VP_TRY(check_memory(simulation->system, error));
-  VP_TRY(vp_integrator_init(&simulation->integrator, simulation->system, settings, advice,
-                            &simulation->notices, error));
-  return vp_watch_init(simulation) ? VP_OK : vp_no_memory(error);
+  if (!vp_watch_init(simulation))
+    return vp_no_memory(error);
+  return vp_integrator_init(&simulation->integrator, simulation->system, settings, advice,
+                            &simulation->notices, error);
 }
 
 /* Keeps what is in y as the run's origin, and starts from it. */

@@ -1,6 +1,7 @@
 #include "solver/diagnosis.h"
 
 #include "base/error.h"
+#include "law/network.h"
 #include "scheme/equations.h"
 #include "solver/check.h"
 #include "solver/outlook.h"
@@ -26,24 +27,47 @@ static const double LOST_GRIP = 0.02, LOST_MODULUS = 1e-3;
 /* A start is sharp if βΔρ is this many times ρ. In a pattern the two are alike. */
 static const double SHARP = 5;
 
+/* A fluid that stays within its edges may flow for ever. Then it is v that must stand still. */
+static bool may_keep_flowing(vp_system *system) {
+  bool may = system->axes > 0 && !system->tissue->is_paper && !vp_remembers_shape(system);
+  for (int side = 0; side < 4; side++)
+    may = may && !system->grid.moves[side / 2][side % 2];
+  return may;
+}
+
+/* Within a step of first order v is constant, so its size is held against that in an earlier one.
+ */
+static bool has_settled(vp_simulation *simulation, double speed, double tolerance) {
+  const vp_integrator *integrator = &simulation->integrator;
+  vp_flow *flow = &simulation->flow;
+  if (flow->step != integrator->steps) {
+    const double allowed = tolerance * (integrator->shown - flow->t);
+    *flow = (vp_flow){integrator->steps, integrator->shown, speed,
+                      fabs(speed - flow->speed) <= allowed};
+  }
+  return flow->has_settled;
+}
+
 /* Slow change is not enough. It must not be speeding up, as it does from rest or away from an
  * unstable state; and a seed must have had its time to grow. */
 bool vp_simulation_is_steady(vp_simulation *simulation, double tolerance) {
-  const vp_system *system = simulation->system;
+  vp_system *system = simulation->system;
   const vp_integrator *integrator = &simulation->integrator;
   const double *rates = vp_values(integrator->yp);
-  const double rate = vp_largest(system, rates, 0, system->visible.fields);
-  if (!(rate <= tolerance) || vp_integrator_is_seed(integrator) ||
-      !vp_integrator_is_undriven(integrator, tolerance))
+  const double speed = vp_largest(system, rates, system->fields, system->axes);
+  const bool flows = speed > tolerance;
+  const int count = flows ? system->fields : system->visible.fields;
+  const double rate = vp_largest(system, rates, 0, count);
+  if (!(rate <= tolerance) || (flows && !may_keep_flowing(system)) ||
+      vp_integrator_is_seed(integrator) || !vp_integrator_is_undriven(integrator, tolerance))
     return false;
   if (integrator->last_step == 0)
     return vp_largest(system, rates, 0, system->whole.fields) == 0;
   /* The first steps are too short to show which way the rate is going. */
   if (integrator->steps < integrator->steps_at_origin + 4)
     return false;
-  return rate <= vp_largest(system, vp_integrator_earlier_rates(integrator), 0,
-                            system->visible.fields) &&
-         vp_outlook_is_calm(simulation);
+  return rate <= vp_largest(system, vp_integrator_earlier_rates(integrator), 0, count) &&
+         (!flows || has_settled(simulation, speed, tolerance)) && vp_outlook_is_calm(simulation);
 }
 
 static const double *values_of(const vp_simulation *simulation, int field) {
@@ -233,6 +257,66 @@ static bool blames_term(inquest *in) {
   return false;
 }
 
+static bool blames_edge(inquest *in) {
+  static const char *const SIDES[] = {"left", "right", "bottom", "top"};
+  vp_system *system = in->simulation->system;
+  vp_formulas *f = &system->formulas;
+  const vp_state state = vp_integrator_state(&in->simulation->integrator);
+  /* The run has stopped just short of the trouble. */
+  f->knobs[VP_KNOB_TIME] *= 1 + 1e-6;
+  f->knobs[VP_KNOB_ONSET] = 1;
+  for (int side = 0; side < 4; side++) {
+    const vp_edge_parts *edge = &system->edges[side];
+    for (int i = -2; i < system->fields; i++) {
+      const int node = i == -2 ? edge->load : i == -1 ? edge->displacement : edge->values[i];
+      const int on_edge =
+          vp_graph_apply(&f->graph, VP_OP_GATE, edge->mask, node < 0 ? VP_ZERO : node);
+      if (!isfinite(vp_system_number(system, state, vp_sum(f, on_edge, vp_faces(side / 2)))))
+        return CONCLUDE(in,
+                        "The %s edge's %s%s is not finite then; keep its divisors, roots and "
+                        "logarithms away from zero",
+                        SIDES[side],
+                        i == -2   ? "load"
+                        : i == -1 ? "displacement"
+                                  : "value of ",
+                        i < 0 ? "" : system->tissue->fields[i].name);
+    }
+  }
+  return false;
+}
+
+static bool vanishes(const inquest *in, int term) {
+  vp_system *system = in->simulation->system;
+  const int node = vp_scale(&system->formulas.graph, -1, vp_write_term(system, term, VP_CENTRES));
+  return vp_watch_locate(in->simulation, node, NULL, 0) == 0;
+}
+
+static bool blames_hold(inquest *in) {
+  const vp_system *system = in->simulation->system;
+  const vp_tissue *tissue = system->tissue;
+  return !tissue->is_paper && system->mechanics.is_held && system->mechanics.mode_count > 0 &&
+         vanishes(in, tissue->tether) && vanishes(in, tissue->drag) &&
+         CONCLUDE(in, "The tether and the drag are zero everywhere, and the edges let the matrix "
+                      "slide, so u is undetermined; keep one of them above zero, or fix an edge");
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion): a law's depth is limited. */
+static unsigned law_reads(const vp_tissue *tissue, const vp_law *law) {
+  const int term = vp_tissue_modulus(tissue, law);
+  unsigned reads = term < 0 ? 0 : tissue->reads[term];
+  for (size_t i = 0; i < law->count; i++)
+    reads |= law_reads(tissue, law->parts[i]);
+  return reads;
+}
+
+static bool blames_softening(inquest *in) {
+  const vp_tissue *tissue = in->simulation->system->tissue;
+  const bool strains = tissue->law && law_reads(tissue, tissue->law) & VP_READS(VP_IN_DILATION);
+  return strains &&
+         CONCLUDE(in, "A modulus depends on the dilation, and has probably softened until "
+                      "no strain bears the stress; try a smaller load or active stress");
+}
+
 static bool blames_modulus(inquest *in) {
   vp_system *system = in->simulation->system;
   const int modulus = system->mechanics.least_modulus;
@@ -321,7 +405,8 @@ static bool find_cause(inquest *in) {
   const bool is_paper = simulation->system->tissue->is_paper;
   char deficit[192], ranges[320] = "";
   describe_ranges(simulation, ranges, sizeof ranges);
-  if ((is_paper ? blames_paper_term(in) : blames_term(in)) || blames_modulus(in))
+  if ((is_paper ? blames_paper_term(in) : blames_term(in)) || blames_edge(in) ||
+      blames_modulus(in) || blames_hold(in))
     return true;
   if (describe_deficit(simulation, deficit, sizeof deficit))
     return CONCLUDE(in, "The density %s", deficit);
@@ -346,6 +431,8 @@ static bool find_cause(inquest *in) {
                     "Some motion meets no resistance, so u is undetermined; give the law a shear "
                     "stiffness or viscosity, or make %s positive",
                     is_paper ? "s and rho" : "the tether or the drag");
+  if (blames_softening(in))
+    return true;
   if (simulation->initial_sharpness > SHARP)
     return CONCLUDE(in,
                     "The initial rho is too sharp: its long-range traction, from beta times its "

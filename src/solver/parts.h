@@ -20,6 +20,13 @@ typedef struct {
   bool is_near; /* the margin is small, and is read at every step */
 } vp_pole;
 
+/* The largest speed of the matrix, when a steady state was last looked for. */
+typedef struct {
+  long step;
+  double t, speed;
+  bool has_settled;
+} vp_flow;
+
 struct vp_simulation {
   vp_model *model;
   vp_simulation_options settings;
@@ -33,6 +40,7 @@ struct vp_simulation {
   bool has_limits;   /* some of what it finds can end the run */
   vp_extent strain;  /* over the run so far */
   vp_pole pole;
+  vp_flow flow;
   vp_magnitudes initial;
   double initial_modulus; /* the least of those that vary */
   double initial_sharpness; /* of the paper's model: the largest βΔρ along an axis, over the largest

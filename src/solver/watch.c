@@ -19,7 +19,7 @@ static const double NEAR_POLE = 0.3;
 /* The grid may leave this part of a balanced load over, and this part of a diffusion below zero. */
 static const double IMBALANCE_ALLOWED = 1e-3, NEGATIVE_ALLOWED = 1e-6;
 
-enum { LEAST_STRAIN, GREATEST_STRAIN, GRIP, LEAST_MODULUS, IMBALANCE, LOAD, POLE, DIFFUSION };
+enum { LEAST_STRAIN, GREATEST_STRAIN, GRIP, LEAST_MODULUS, IMBALANCE, LOAD, POLE, DRAG, DIFFUSION };
 enum { READINGS = DIFFUSION + VP_MAX_FIELDS };
 
 static int smaller(vp_graph *g, int a, int b) {
@@ -42,15 +42,34 @@ static int write_grip(vp_system *system) {
   return least;
 }
 
-/* What damps a field's shortest waves: its long-range diffusion where there is any, and else its
- * diffusion. */
+/* A field's own diffusion or long-range diffusion, less what its taxis towards itself undoes. */
+static int write_spreading(vp_system *system, int i, bool is_far) {
+  vp_graph *g = &system->formulas.graph;
+  const vp_species *c = &system->tissue->fields[i];
+  const int taxis = vp_write_term(system, (is_far ? c->long_range_taxis : c->taxis)[i], VP_CENTRES);
+  const int level = system->field[i].value;
+  return vp_sub(
+      g, vp_write_positive_term(system, is_far ? c->long_range_diffusion : c->diffusion),
+      vp_mul(g, taxis, c->is_signed ? level : vp_graph_apply(g, VP_OP_MAX, level, VP_ZERO)));
+}
+
+/* What damps a field's shortest waves: the long-range part where there is any, and else the other.
+ */
 static int write_damping(vp_system *system, int i) {
   vp_graph *g = &system->formulas.graph;
-  const vp_species *species = &system->tissue->fields[i];
-  const int far = vp_write_term(system, species->long_range_diffusion, VP_CENTRES);
+  const int far = write_spreading(system, i, true);
   const int is_zero =
       vp_graph_apply(g, VP_OP_AT_LEAST, VP_ZERO, vp_graph_apply(g, VP_OP_ABS, far, VP_ZERO));
-  return vp_where(system, is_zero, vp_write_term(system, species->diffusion, VP_CENTRES), far);
+  return vp_where(system, is_zero, write_spreading(system, i, false), far);
+}
+
+/* Below zero if the formula is so somewhere, by more than the integrator's error could make it. */
+static int write_sign(vp_simulation *simulation, int node) {
+  vp_formulas *f = &simulation->system->formulas;
+  vp_graph *g = &f->graph;
+  const int size = vp_greatest(f, vp_graph_apply(g, VP_OP_ABS, node, VP_ZERO), VP_CENTRES);
+  simulation->has_limits |= (vp_traits(f, node) & VP_ON_STATE) != 0;
+  return vp_add(g, vp_least(f, node, VP_CENTRES), vp_scale(g, NEGATIVE_ALLOWED, size));
 }
 
 bool vp_watch_init(vp_simulation *simulation) {
@@ -69,13 +88,9 @@ bool vp_watch_init(vp_simulation *simulation) {
       [POLE] = vp_pole_write(simulation),
       [LOAD] = m->load};
   simulation->has_limits = has_modulus || m->imbalance != VP_ZERO;
-  for (int i = 0; i < system->fields; i++) {
-    const int damping = write_damping(system, i);
-    const int size = vp_greatest(f, vp_graph_apply(g, VP_OP_ABS, damping, VP_ZERO), VP_CENTRES);
-    nodes[DIFFUSION + i] =
-        vp_add(g, vp_least(f, damping, VP_CENTRES), vp_scale(g, NEGATIVE_ALLOWED, size));
-    simulation->has_limits |= (vp_traits(f, damping) & VP_ON_STATE) != 0;
-  }
+  nodes[DRAG] = write_sign(simulation, vp_write_positive_term(system, system->tissue->drag));
+  for (int i = 0; i < system->fields; i++)
+    nodes[DIFFUSION + i] = write_sign(simulation, write_damping(system, i));
   vp_result results[READINGS];
   for (int i = 0; i < DIFFUSION + system->fields; i++)
     results[i] = (vp_result){nodes[i], VP_TO_NUMBER, .index = i};
@@ -129,13 +144,20 @@ double vp_watch_locate(const vp_simulation *simulation, int node, char *text, si
   return least;
 }
 
+static bool is_held(const vp_system *system, int field) {
+  bool held = false;
+  for (int side = 0; side < 4; side++)
+    held = held || system->edges[side].values[field] >= 0;
+  return held;
+}
+
 int vp_watch_deficit(const vp_simulation *simulation, double *lowest) {
   const vp_system *system = simulation->system;
   const vp_tolerance *tolerance = &simulation->integrator.tolerance;
   for (int i = 0; i < system->fields; i++) {
     const vp_species *species = &system->tissue->fields[i];
-    if (species->is_signed ||
-        (species->source == VP_ZERO && species->long_range_diffusion == VP_ZERO))
+    if (species->is_signed || (species->source == VP_ZERO &&
+                               species->long_range_diffusion == VP_ZERO && !is_held(system, i)))
       continue;
     const vp_extent c = vp_array_extent(
         &system->grid, VP_CENTRES, vp_values(simulation->integrator.y) + vp_array_at(system, i));
@@ -145,6 +167,22 @@ int vp_watch_deficit(const vp_simulation *simulation, double *lowest) {
       return i;
   }
   return -1;
+}
+
+static vp_status refuse_sharpening(const vp_simulation *simulation, int i, vp_error *error) {
+  vp_system *system = simulation->system;
+  const vp_species *c = &system->tissue->fields[i];
+  char where[64];
+  const bool is_far = vp_watch_locate(simulation, write_spreading(system, i, true), NULL, 0) < 0;
+  (void)vp_watch_locate(simulation, write_damping(system, i), where, sizeof where);
+  return vp_fail(
+      error, VP_FAILED,
+      "at t = %.6g, the %sdiffusion of %s%s is negative, at %s, with nothing to damp it, "
+      "so the shortest waves would grow without bound; keep it positive%s",
+      simulation->integrator.shown, is_far ? "long-range " : "", c->name,
+      (is_far ? c->long_range_taxis : c->taxis)[i] != VP_ZERO ? ", less its taxis towards itself,"
+                                                              : "",
+      where, is_far ? "" : ", or give the field a positive long_range_diffusion");
 }
 
 /* With `error` NULL, nothing is located. */
@@ -160,7 +198,7 @@ static vp_status judge(const vp_simulation *simulation, const double *readings, 
     return vp_fail(error, VP_FAILED,
                    "at t = %.6g, a modulus of the law is %.3g, at %s; a spring or a dashpot must "
                    "stay above zero",
-                   t, t > 0 ? 0 : value, where);
+                   t, fabs(value) < 1e-6 * simulation->initial_modulus ? 0 : value, where);
   }
   if (readings && readings[IMBALANCE] > IMBALANCE_ALLOWED * readings[LOAD])
     return vp_fail(
@@ -168,16 +206,19 @@ static vp_status judge(const vp_simulation *simulation, const double *readings, 
         "at t = %.6g, the loads do not balance, and nothing holds the matrix against the rest; add "
         "a tether, drag or a fixed edge, or make the forces and their torques sum to zero",
         t);
+  if (readings && readings[DRAG] < 0) {
+    if (error)
+      (void)vp_watch_locate(simulation, vp_write_term(system, system->tissue->drag, VP_CENTRES),
+                            where, sizeof where);
+    return vp_fail(
+        error, VP_FAILED,
+        "at t = %.6g, the drag is negative, at %s, so it would drive the matrix in place "
+        "of resisting it; keep it at zero or above",
+        t, where);
+  }
   for (int i = 0; i < system->fields && readings; i++)
-    if (readings[DIFFUSION + i] < 0) {
-      if (error)
-        (void)vp_watch_locate(simulation, write_damping(system, i), where, sizeof where);
-      return vp_fail(error, VP_FAILED,
-                     "at t = %.6g, the diffusion of %s is negative, at %s, with nothing to damp "
-                     "it, so the shortest waves would grow without bound; keep it positive, or "
-                     "give %s a positive long_range_diffusion",
-                     t, fields[i].name, where, fields[i].name);
-    }
+    if (readings[DIFFUSION + i] < 0)
+      return error ? refuse_sharpening(simulation, i, error) : VP_FAILED;
   if (readings && readings[POLE] < 0)
     VP_TRY(vp_pole_judge(simulation, error));
   double lowest;
@@ -186,13 +227,16 @@ static vp_status judge(const vp_simulation *simulation, const double *readings, 
     return VP_OK;
   if (error)
     (void)vp_watch_locate(simulation, system->field[i].value, where, sizeof where);
-  return vp_fail(error, VP_FAILED,
-                 "at t = %.6g, the density %s has fallen below zero, at %s; %s, or set signed = "
-                 "true if it may be negative",
-                 t, fields[i].name, where,
-                 fields[i].long_range_diffusion != VP_ZERO
-                     ? "long-range diffusion does not keep a density positive, so start it smoother"
-                     : "make each loss in its source vanish with it");
+  return vp_fail(
+      error, VP_FAILED,
+      "at t = %.6g, the density %s has fallen below zero, at %s; %s, or set signed = "
+      "true if it may be negative",
+      t, fields[i].name, where,
+      fields[i].long_range_diffusion != VP_ZERO
+          ? "long-range diffusion does not keep a density positive, so start it smoother"
+      : is_held(system, i)
+          ? "keep its held values at zero or above, make each loss in its source vanish with it"
+          : "make each loss in its source vanish with it");
 }
 
 vp_status vp_watch_limits(vp_simulation *simulation, vp_error *error) {
@@ -217,8 +261,7 @@ static void end_at_limit(vp_simulation *simulation) {
   simulation->last_meaningful = before;
 }
 
-/* A fluid with no tether forgets its displacement, so its strain may be anything. */
-static bool remembers_shape(vp_system *system) {
+bool vp_remembers_shape(vp_system *system) {
   const vp_tissue *tissue = system->tissue;
   const vp_blend lasting = system->chain.row[0];
   return vp_write_term(system, tissue->tether, VP_CENTRES) != VP_ZERO ||
@@ -228,7 +271,7 @@ static bool remembers_shape(vp_system *system) {
 
 static void watch_for_fold(vp_simulation *simulation, double least_strain) {
   vp_system *system = simulation->system;
-  if (simulation->found_fold || !(least_strain < -1) || !remembers_shape(system))
+  if (simulation->found_fold || !(least_strain < -1) || !vp_remembers_shape(system))
     return;
   const int *strain = system->mechanics.strain;
   char where[64];

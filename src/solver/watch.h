@@ -5,7 +5,7 @@
 
 #include "solver/parts.h"
 
-/* Returns whether there was memory. */
+/* Returns whether there was memory. It adds to what the clock looks ahead at, so it comes first. */
 bool vp_watch_init(vp_simulation *simulation);
 
 /* Fails, naming the place and time, if the state shown is past a limit. */
@@ -22,6 +22,9 @@ vp_extent vp_watch_strain(const vp_simulation *simulation);
  * tether takes ρ's place. */
 double vp_watch_grip(const vp_simulation *simulation);
 const char *vp_no_grip(const vp_simulation *simulation);
+
+/* A fluid with no tether forgets its displacement, so its strain may be anything. */
+bool vp_remembers_shape(vp_system *system);
 
 /* Words where a formula on the centres is least, as "x = …, y = …", and returns that value. */
 double vp_watch_locate(const vp_simulation *simulation, int node, char *text, size_t size);

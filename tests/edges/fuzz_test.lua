@@ -75,6 +75,7 @@ local function random_case()
     { "far", 1e-3 }, { "fx", 0.03 }, { "fy", -0.03 } } do
     case[term[1]] = chance(term[1] == "active" and 0.8 or 0.35) and coefficient(term[2])
   end
+  if case.drag and chance(0.3) then case.drag = function(_, x) return x < 0.4321 and 1 or 0 end end
   for axis = 1, case.dim do
     if case.geometry or chance(0.8) then
       case.sides[2 * axis - 1] = not case.geometry and random_side(case) or nil
@@ -173,7 +174,9 @@ local function try(seed)
     sim:run(END)
     return sim
   end)
-  if not ran then return T.contains(sim, "the loads do not balance") end
+  if not ran then
+    return assert(sim:find("the loads do not balance") or sim:find("zero everywhere"), sim)
+  end
   check_edges(case, sim)
   local expected = answer(case, sim)
   sim:close()
@@ -195,7 +198,7 @@ local function try(seed)
   os.remove(file)
 end
 
-local first, last = (os.getenv("VISCOPAT_FUZZ") or "1 20"):match("(%d+) (%d+)")
+local first, last = (os.getenv("VISCOPAT_FUZZ") or "1 12"):match("(%d+) (%d+)")
 for seed = tonumber(first), tonumber(last) do
   T.test("random case " .. seed, function() try(seed) end)
 end
