@@ -13,7 +13,8 @@ local function paper(modulus)
   return vp.tissue{
     law = vp.series(vp.spring(modulus), vp.dashpot(modulus)),
     fields = {
-      n = { diffusion = 0.01, taxis = { rho = 0.05 }, source = function(s) return s.n * (1 - s.n) end },
+      n = { diffusion = 0.01, taxis = { rho = 0.05 },
+        source = function(s) return s.n * (1 - s.n) end },
       rho = {},
     },
     active_stress = function(s)
@@ -96,8 +97,8 @@ local function refine(work, run, fine)
   local coarse = measure(run, side // 2, 1)
   fine = fine or measure(run, 2 * side, 1)
   bench.row{ work = ("%s, iterations on %d²"):format(work, 2 * side),
-    against = ("%d²"):format(side // 2), ratio = fine.iterations / coarse.iterations, at_most = 1.15,
-    detail = ("%.2f, %.2f"):format(fine.iterations, coarse.iterations) }
+    against = ("%d²"):format(side // 2), ratio = fine.iterations / coarse.iterations,
+    at_most = 1.15, detail = ("%.2f, %.2f"):format(fine.iterations, coarse.iterations) }
 end
 
 ---@param count integer
@@ -116,7 +117,8 @@ compare("eight fields", "two", measure(flow(8), side, 2), measure(flow(2), side,
 local constant = measure({ model = paper(10), t = 100 }, side, 3)
 local hills = { t = 100,
   model = paper(function(s) return 10 ^ (1 + sin(2 * pi * s.x) * sin(2 * pi * s.y)) end) }
-compare("a modulus that varies a hundredfold", "a constant one", measure(hills, side, 3), constant, 2)
+compare("a modulus that varies a hundredfold", "a constant one",
+  measure(hills, side, 3), constant, 2)
 refine("a modulus that varies", hills)
 
 for _, boundary in ipairs{ "fixed", "free" } do

@@ -98,13 +98,23 @@ void free(void *block) {
 
 #pragma GCC visibility pop
 
+static vp_status reacting_tissue(vp_model **model, vp_error *error) {
+  const vp_tissue_field fields[] = {{.name = "n", .diffusion = "0.1", .source = "1e4*(p - n)"},
+                                    {.name = "p", .source = "1e4*(n - p)"}};
+  return vp_tissue_create(
+      &(vp_tissue_options){.size = sizeof(vp_tissue_options), .field_count = 2, .fields = fields},
+      model, error);
+}
+
+static vp_status (*make_model)(vp_model **model, vp_error *error) = job_model;
+
 static vp_status run_watched(job *work, long doom) {
   vp_model *model = NULL;
   asked = 0;
   doomed = doom;
   live_count = 0;
   watching = true;
-  vp_status status = job_model(&model, &work->error);
+  vp_status status = make_model(&model, &work->error);
   if (status == VP_OK)
     status = job_run(work, model);
   vp_model_free(model);
@@ -170,6 +180,12 @@ static void in_2d_with_krylov(void) {
   fail_each((job){
       .options = {
           .cells = {8, 7}, .boundary = {VP_WALL}, .linear = VP_LINEAR_KRYLOV, .unchecked = 1}});
+}
+
+static void with_fast_reactions(void) {
+  make_model = reacting_tissue;
+  fail_each((job){.options = {.cells = {3, 3}, .linear = VP_LINEAR_KRYLOV, .unchecked = 1}});
+  make_model = job_model;
 }
 
 static vp_status make_a_tissue(vp_error *error) {
@@ -253,6 +269,7 @@ int main(void) {
   RUN(in_1d);
   RUN(in_2d_with_klu);
   RUN(in_2d_with_krylov);
+  RUN(with_fast_reactions);
   RUN(none_while_stepping_with_krylov);
   RUN(with_a_file);
   return harness_failures != 0;

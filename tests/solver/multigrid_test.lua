@@ -1,4 +1,4 @@
--- The Krylov solver against KLU, on tissues with edges, varying moduli and stiff reactions.
+-- The Krylov solver against KLU, on tissues with edges, varying moduli, reactions and taxis.
 local T = require "harness"
 local S = dofile(T.root .. "/tests/solver/support.lua")
 local vp = require "viscopat"
@@ -16,7 +16,7 @@ end
 local function solid(modulus) return vp.parallel(vp.spring(modulus), vp.dashpot(modulus)) end
 local function hills(s) return 10 ^ (1 + sin(2 * pi * s.x) * sin(2 * pi * s.y)) end
 local function island(s)
-  return 500.5 + 499.5 * math.tanh(3000 * (0.06 - (s.x - 0.45) ^ 2 - (s.y - 0.5) ^ 2))
+  return 1 + 999 / (1 + math.exp(6000 * ((s.x - 0.45) ^ 2 + (s.y - 0.5) ^ 2 - 0.06)))
 end
 
 local function run(case, cells, solver)
@@ -39,7 +39,8 @@ local function check(name, case)
     for _, field in ipairs(case.fields or { "n", "ux", "uy" }) do
       T.below(T.distance(krylov:field(field), klu:field(field)), 3e-5 * S.largest(klu:field(field)))
     end
-    local _, iterations = run(case, { 4 * cells[1], 4 * cells[2] }, { linear = "krylov", rtol = 1e-3 })
+    local finer = { 4 * cells[1], 4 * cells[2] }
+    local _, iterations = run(case, finer, { linear = "krylov", rtol = 1e-3 })
     T.below(iterations, case.most or 5)
   end)
 end
@@ -52,9 +53,11 @@ check("free edges", { model = S.maxwell, boundary = "free" })
 check("a layer on a base", { model = S.maxwell, boundary = layer })
 check("a free body that nothing holds", { model = gel(), boundary = "free" })
 check("a free body with drag", { model = gel{ drag = 100 }, boundary = "free" })
-check("a body that slides along a wall", { model = gel(), boundary = { left = "free", right = "free", top = "free" } })
+check("a body that slides along a wall",
+  { model = gel(), boundary = { left = "free", right = "free", top = "free" } })
 check("an elastic body", { model = gel{ law = vp.spring(1) }, boundary = layer })
-check("a nearly incompressible body", { model = gel{ nu = 0.499 }, boundary = cantilever, most = 8 })
+check("a nearly incompressible body",
+  { model = gel{ nu = 0.499 }, boundary = cantilever, most = 8 })
 check("a beam that bends", { model = gel{ force = { 0, 1e-4 } }, boundary = cantilever,
   cells = { 24, 3 }, length = { 1, 0.1 } })
 check("a load", { model = gel(), boundary = { left = "fixed", top = "free",
@@ -85,7 +88,8 @@ local function ring(count, rate)
   local fields = {}
   for i = 1, count do
     local own, before = i == count and "n" or "m" .. i, i == 1 and "n" or "m" .. i - 1
-    fields[own] = { diffusion = 0.01 * i, source = function(s) return rate * (s[before] - s[own]) end }
+    fields[own] = { diffusion = 0.01 * i,
+      source = function(s) return rate * (s[before] - s[own]) end }
   end
   return vp.tissue{ fields = fields }
 end
@@ -98,7 +102,8 @@ check("Schnakenberg's spots", { fields = both, length = 12, t = 30, model = vp.t
   m = { diffusion = 20, source = function(s) return 0.9 - s.n ^ 2 * s.m end } } },
   initial = { n = function(x, y) return S.wavy.n(x / 12, y / 12) end }, cells = { 13, 14 } })
 check("a fast exchange", { model = forms(1e6, slow, fast), fields = both, most = 3 })
-check("binding a billion times faster than diffusion", { model = forms(1e9, {}, fast), fields = both, most = 3 })
+check("binding a billion times faster than diffusion",
+  { model = forms(1e9, {}, fast), fields = both, most = 3 })
 check("an exchange with a held value", { model = forms(1e4, slow, fast), fields = both, most = 3,
   boundary = { left = { values = { m = 2 } } } })
 check("a fast cycle of five forms", { model = ring(5, 1e4), fields = { "m1", "n" }, most = 3 })
@@ -110,9 +115,10 @@ local function waves(length, mean)
 end
 
 -- On the finer grid, a wavelength spans thirty cells.
-check("Swift and Hohenberg's stripes", { fields = { "n" }, length = 13, t = 30, initial = waves(13, 0),
-  cells = { 17, 18 }, model = vp.tissue{ fields = { n = { signed = true, uniform = 0, diffusion = -2,
-    long_range_diffusion = 1, source = function(s) return -0.7 * s.n - s.n ^ 3 end } } } })
+check("Swift and Hohenberg's stripes", { fields = { "n" }, length = 13, t = 30,
+  initial = waves(13, 0), cells = { 17, 18 }, model = vp.tissue{ fields = { n = {
+    signed = true, uniform = 0, diffusion = -2, long_range_diffusion = 1,
+    source = function(s) return -0.7 * s.n - s.n ^ 3 end } } } })
 check("an exchange with a field of long range", { fields = both, most = 15, -- these take turns
   model = forms(1e4, { diffusion = 0.01, long_range_diffusion = 1e-4 }, fast) })
 for _, rate in ipairs{ 1, 1e4 } do

@@ -58,8 +58,8 @@ VP_INLINE void coupled(const vp_sweep *job, const vp_band *band, vp_sweep_kind k
       defect1 += inflow(carry, s.step, x0, i) - store[i] * x1[i];
     }
     /* The cell's own 2 × 2 block, without a positive `pull`, which could make it singular. */
-    const float d00 = mass[i] + constant * diagonal,
-                d01 = -(reach[i] * diagonal + positive(-pull[i]));
+    const float d00 = mass[i] + constant * diagonal;
+    const float d01 = (pull[i] < 0 ? pull[i] : 0) - reach[i] * diagonal;
     const float d10 = total(carry), d11 = store[i], scale = omega / (d00 * d11 - d01 * d10);
     out0[i] = outcome(kind, x0[i], defect0, scale * (d11 * defect0 - d01 * defect1));
     out1[i] = outcome(kind, x1[i], defect1, scale * (d00 * defect1 - d10 * defect0));
