@@ -59,7 +59,8 @@ bool vp_simulation_is_steady(vp_simulation *simulation, double tolerance) {
   const int count = flows ? system->fields : system->visible.fields;
   const double rate = vp_largest(system, rates, 0, count);
   if (!(rate <= tolerance) || (flows && !may_keep_flowing(system)) ||
-      vp_integrator_is_seed(integrator) || !vp_integrator_is_undriven(integrator, tolerance))
+      vp_integrator_is_seed(integrator, tolerance) ||
+      !vp_integrator_is_undriven(integrator, tolerance))
     return false;
   if (integrator->last_step == 0)
     return vp_largest(system, rates, 0, system->whole.fields) == 0;

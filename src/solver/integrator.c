@@ -169,8 +169,12 @@ bool vp_integrator_is_undriven(const vp_integrator *integrator, double tolerance
          vp_clock_is_still(&integrator->clock, integrator->shown, tolerance);
 }
 
-bool vp_integrator_is_seed(const vp_integrator *integrator) {
-  return vp_seed_is_guarded(&integrator->seed, &integrator->sizes);
+/* A local rate comes from fields that are steady only to the tolerance, so it may be as far from 0.
+ */
+bool vp_integrator_is_seed(const vp_integrator *integrator, double tolerance) {
+  const vp_seed *seed = &integrator->seed;
+  return vp_seed_is_guarded(seed, &integrator->sizes) &&
+         (!seed->is_local || seed->growth > 100 * tolerance);
 }
 
 static double planned_step(const vp_integrator *integrator) {

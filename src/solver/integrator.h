@@ -56,8 +56,8 @@ vp_state vp_integrator_state(const vp_integrator *integrator);
 /* y′ at the beginning of the last step, in the scratch vector. */
 const double *vp_integrator_earlier_rates(const vp_integrator *integrator);
 
-/* Whether the state may yet hold a small seed of an instability. */
-bool vp_integrator_is_seed(const vp_integrator *integrator);
+/* Whether a state that is steady to this tolerance may yet hold a small seed of an instability. */
+bool vp_integrator_is_seed(const vp_integrator *integrator, double tolerance);
 
 /* Whether no pulse, switch or load is still to come after the time shown; see vp_clock_is_still. */
 bool vp_integrator_is_undriven(const vp_integrator *integrator, double tolerance);

@@ -108,12 +108,8 @@ static void record(vp_advice *advice, double rate, double frequency) {
 
 /* Looks at the modes beside the fastest wavenumber and beside points spread over each band. If a
  * band holds any mode, one of these lies in it. */
-static void survey(const vp_dispersion *dispersion, const vp_stability *stability,
-                   const vp_simulation_options *options, vp_advice *advice) {
-  axis axes[2];
-  grid_axes(options, dispersion->linearised.dim, true, axes);
-  const vp_mode uniform = vp_uniform_mode(dispersion);
-  record(advice, uniform.rate, uniform.frequency);
+static void survey(const vp_dispersion *dispersion, const vp_stability *stability, const axis *axes,
+                   vp_advice *advice) {
   double top = axis_q(&axes[0], axes[0].last) + axis_q(&axes[1], axes[1].last);
   for (int b = 0; b < stability->band_count; b++) {
     double low = stability->bands[b][0], high = fmin(stability->bands[b][1], sqrt(top));
@@ -127,7 +123,6 @@ static void survey(const vp_dispersion *dispersion, const vp_stability *stabilit
           continue;
         vp_mode mode = vp_leading_mode(dispersion, q[side]);
         record(advice, mode.rate, mode.frequency);
-        advice->makes_pattern |= mode.rate > 1.01 * fmax(uniform.rate, 0);
       }
     }
   }
@@ -265,7 +260,11 @@ static vp_status advise_about(const vp_model *model, const double *state,
   if (stability.pole_count > 0 && !options->allow_singular)
     return vp_refuse_singular(model, &dispersion, &stability, error);
 
-  survey(&dispersion, &stability, options, advice);
+  axis axes[2];
+  grid_axes(options, dim, true, axes);
+  const vp_mode uniform = vp_uniform_mode(&dispersion);
+  record(advice, uniform.rate, uniform.frequency);
+  survey(&dispersion, &stability, axes, advice);
   write_notice(model, &dispersion, &stability, options, dim, advice);
   if (!dispersion.linearised.is_passive)
     say(advice, "the law is not passive: it would create energy, so the matrix may move by itself");
@@ -333,7 +332,7 @@ vp_status vp_model_advise(const vp_model *model, const double *means,
   vp_error refusal;
   if (advise_about(model, state, options, &found, &refusal) != VP_OK)
     return vp_fail(error, refusal.status, "%s%s", prefix, refusal.message);
-  *advice = (vp_advice){true, found.growth, found.speed, found.makes_pattern, !is_box(options), ""};
+  *advice = (vp_advice){true, found.growth, found.speed, false, !is_box(options), ""};
   if (found.notice[0]) {
     memcpy(advice->notice, prefix, sizeof prefix);
     const size_t used = strlen(prefix);
@@ -342,18 +341,46 @@ vp_status vp_model_advise(const vp_model *model, const double *means,
   return VP_OK;
 }
 
+/* A run asks often, so there is no search for bands. The fastest of the modes an octave apart is
+ * compared with ever nearer neighbours. */
+static vp_mode fastest_mode(const vp_dispersion *dispersion, const axis *axes) {
+  enum { REFINEMENTS = 3 };
+  vp_mode best = {.rate = -HUGE_VAL};
+  double q[2];
+  for (neighbours(axes, 0, 0, q); isfinite(q[1]) && q[1] > 0;
+       neighbours(axes, 3.5 * q[1], 0.1 * q[1], q)) {
+    const vp_mode mode = vp_leading_mode(dispersion, q[1]);
+    best = mode.rate > best.rate ? mode : best;
+  }
+  for (int i = 0; i < REFINEMENTS && best.q > 0; i++) {
+    const double middle = best.q, factor = pow(2, pow(0.5, i));
+    for (int above = 0; above < 2; above++) {
+      neighbours(axes, above ? middle * factor : middle / factor, 0.01 * middle, q);
+      if (q[above] > 0 && isfinite(q[above])) {
+        const vp_mode mode = vp_leading_mode(dispersion, q[above]);
+        best = mode.rate > best.rate ? mode : best;
+      }
+    }
+  }
+  return best;
+}
+
 bool vp_model_advise_locally(const vp_model *model, const double site[3], const double *fields,
                              const vp_simulation_options *options, vp_advice *advice) {
+  const int dim = options->cells[1] > 0 ? 2 : 1;
   vp_model *frozen;
   vp_dispersion dispersion;
-  vp_stability stability;
   vp_status status = vp_model_at_site(model, site, &frozen);
   if (status == VP_OK)
-    status = vp_dispersion_init(frozen, options->cells[1] > 0 ? 2 : 1, fields, &dispersion, NULL);
-  if (status == VP_OK)
-    status = vp_stability_analyse(&dispersion, &stability, NULL);
-  if (status == VP_OK)
-    survey(&dispersion, &stability, options, advice);
+    status = vp_dispersion_init(frozen, dim, fields, &dispersion, NULL);
+  if (status == VP_OK) {
+    axis axes[2];
+    grid_axes(options, dim, true, axes);
+    const vp_mode uniform = vp_uniform_mode(&dispersion), wave = fastest_mode(&dispersion, axes);
+    record(advice, uniform.rate, uniform.frequency);
+    record(advice, wave.rate, wave.frequency);
+    advice->makes_pattern |= wave.rate > 1.01 * fmax(uniform.rate, 0);
+  }
   vp_model_free(frozen);
   return status != VP_NO_MEMORY;
 }

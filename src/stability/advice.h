@@ -10,7 +10,7 @@ typedef struct {
    * largest |ψ| of a growing root. Both are 0 if none grows. Where the grid holds many growing
    * modes they come from a sample that includes those beside the fastest wavenumber. */
   double growth, speed;
-  bool makes_pattern; /* some wave grows faster than the uniform mode */
+  bool makes_pattern; /* of local advice: some wave grows faster than the uniform mode */
   bool is_local;      /* the run may come nowhere near that state, or there is none */
   char notice[608];   /* such as a grid too coarse or a domain too short; empty if all is well */
 } vp_advice;

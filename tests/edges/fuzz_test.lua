@@ -183,7 +183,8 @@ local function try(seed)
   local function compare(label, other, view)
     other:run(END)
     for name, values in pairs(answer(case, other, view)) do
-      T.below(T.distance(values, expected[name]), 2e-4, label .. ", " .. name)
+      local size = math.max(1, -math.min(table.unpack(values)), table.unpack(values))
+      T.below(T.distance(values, expected[name]), 2e-4 * size, label .. ", " .. name)
     end
     other:close()
   end

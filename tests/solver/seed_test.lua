@@ -81,3 +81,10 @@ T.test("a run says so if its noise has died before the instability comes", funct
     T.equal(errors:find("t = 500, the uniform state has become unstable", 1, true) ~= nil, is_told, errors)
   end
 end)
+
+T.test("growth that is dying out does not hold up the steady stop", function()
+  local sim <close> = vp.simulation{ grid = { cells = 8 }, model = vp.tissue{ fields = {
+    food = { source = function(s) return -s.n * s.food end },
+    n = { diffusion = 1, source = function(s) return (1 + 1e-3 * s.x) * s.n * (s.food + 1e-9) end } } } }
+  T.equal(sim:run(1e3, { steady = 1e-6 }), "steady")
+end)
