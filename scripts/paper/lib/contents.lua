@@ -86,7 +86,9 @@ return {
       "forms a pattern (c, f)." },
   { "figure15", "Figure 15", "Every field of the Maxwell matrix in 2D", runs = by_both(FLUID),
     caption = "The cell density, the matrix density and the two components of the displacement " ..
-      "at t = 1000, by the paper's scheme (a to d) and by viscopat's (e to h)." },
+      "at t = 1000, by the paper's scheme (a to d) and by viscopat's (e to h). The pattern " ..
+      "is still rearranging, and errors have grown as large as the pattern itself. So this grid " ..
+      "does not tell where each ridge lies at so late a time." },
   { "movie1", "Movie S1", "Kelvin-Voigt and Maxwell in 1D", movie = true, runs = LINE,
     caption = "The runs of Figure 13. In every movie the frames are closest in time at the " ..
       "start, when the fields change fastest." },

@@ -108,7 +108,7 @@ end
 ---@param size number
 ---@return string
 function paper.error_size(size)
-  if size < 1e-5 then return "< 10⁻⁵" end
+  if size < 1e-5 then return "below 10⁻⁵" end
   return (("%.6f"):format(("%.2g"):format(size)):gsub("%.?0+$", ""))
 end
 
@@ -117,7 +117,7 @@ end
 ---@param fitted string
 ---@return string
 function paper.both_errors(upwind, fitted)
-  return ("\nerrors %s and %s"):format(upwind, fitted)
+  return "\nerrors " .. (upwind == fitted and "both " .. upwind or upwind .. " and " .. fitted)
 end
 
 ---Writes NAME.csv. No cell may hold a comma or a quote.

@@ -69,6 +69,20 @@ local function final_errors(item)
   return (" The error in n at the end: %s."):format(table.concat(parts, "; "))
 end
 
+---@param item table
+---@return string
+local function folds(item)
+  for _, name in ipairs(item.runs or {}) do
+    local run <close> = runs.get(name)
+    if run:info().least_strain < -1 then
+      return (" In the run by %s%s, the strain passes −1 before t = %g: the matrix folds over.")
+        :format(name:find("upwind") and "the " or "", paper.scheme_titles[run:info().scheme],
+          run:time())
+    end
+  end
+  return ""
+end
+
 ---An item's pictures or table, and the links to its files.
 ---@param item table
 ---@return string
@@ -83,6 +97,7 @@ local function results(item)
   for _, each in ipairs(pictures) do
     local name, caption = table.unpack(each)
     if item.movie then caption = caption .. final_errors(item) end
+    caption = caption .. folds(item)
     local picture = name .. (item.movie and ".gif" or ".png")
     parts[#parts + 1] = figure(exists(picture)
       and html('<a href="%s"><img src="%s" alt="%s"></a>', picture, picture, item[3])

@@ -69,10 +69,11 @@ function runs.compute(name)
     grid = plane and square or { cells = 128 },
     initial = { n = STARTS[start] },
     scheme = scheme,
-    solver = { check = false, -- the reference is the better check
+    -- The reference is the better check, and the report tells where the paper's scheme folds over.
+    solver = { check = false, notices = scheme ~= "upwind",
       rtol = plane and (delicate and 1e-8 or 1e-4) or nil,
       atol = plane and delicate and 1e-13 or nil },
-    output = { file = paper.path(runs.file(name)), times = frame_times(t_end) },
+    output = { file = paper.path(runs.file(name)), times = frame_times(t_end), derived = {} },
   }
   sim:run(t_end)
   if scheme == "fitted" then compute_reference(sim:saved(), (name:gsub(scheme, "reference"))) end
