@@ -2,8 +2,9 @@
 # Makes doc/images from the manual's own code: scripts/pictures.sh PROGRAM [WORD...]
 #
 # A page that shows images/NAME.png gets it from its Lua blocks, run as one script, and its sh blocks
-# if those did not draw it. images/gallery/NAME.png is what examples/gallery/NAME.lua draws. With
-# words, only the pages and gallery scripts whose path holds one are run. Needs ffmpeg.
+# if those did not draw it. images/gallery/NAME.png is what examples/gallery/NAME.lua draws, and
+# a figure of the paper comes from its script in scripts/paper. With words, only the pages and
+# gallery scripts whose path holds one are run. Needs ffmpeg.
 set -euo pipefail
 
 program=$(realpath "$1")
@@ -59,6 +60,8 @@ for page in README.md doc/*.md; do
     bash -eu page.sh >/dev/null
   fi
   for name in "${names[@]}"; do
+    script=$root/scripts/paper/${name%.png}.lua
+    if [ ! -f "$name" ] && [ -f "$script" ]; then viscopat "$script"; fi
     if [ ! -f "$name" ]; then
       echo "$page shows $name, which its code does not draw: left as it is" >&2
     elif [ -n "${drawn_by[$name]:-}" ]; then

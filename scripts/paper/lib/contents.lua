@@ -1,6 +1,6 @@
 -- The report's items, in its order. Each is made by the script of its name. `caption` goes with the
 -- table, picture or movie of that name, `more` lists other pictures with their captions, and `runs`
--- the simulations that it reads.
+-- the simulations that it reads. An `early` item shows them before their end.
 local paper = require "lib.paper"
 
 ---@param ... string "LAW DIMENSION START"
@@ -81,6 +81,7 @@ return {
       "four peaks (g to i). The three displacements share one scale, on which Kelvin-Voigt's " ..
       "residue of about 10⁻¹¹ is a flat line." },
   { "figure14", "Figure 14", "Kelvin-Voigt and Maxwell in 2D", runs = by_both(SOLID, FLUID),
+    early = true,
     caption = "The cell density on a square, by the paper's scheme (a to c) and by viscopat's " ..
       "(d to f). From the same noise (a, d), Kelvin-Voigt becomes uniform (b, e) and Maxwell " ..
       "forms a pattern (c, f)." },
@@ -125,7 +126,7 @@ return {
       "finest grid. Twice the grid cells halve the error of the paper's scheme, and quarter " ..
       "that of viscopat's." },
   { "refinement", "Refinement", "Beyond the paper: the 2D pattern on a finer grid",
-    runs = by_both(FLUID),
+    runs = by_both(FLUID), early = true,
     caption = "The cell density by each scheme (a, b), and from the same start on a grid three " ..
       "times as fine (c). A pattern that belongs to the model stays as the grid is refined." },
   { "grids", "Grids", "Beyond the paper: four peaks, by scheme and grid", table = true,

@@ -72,7 +72,7 @@ end
 ---@param item table
 ---@return string
 local function folds(item)
-  for _, name in ipairs(item.runs or {}) do
+  for _, name in ipairs(not item.early and item.runs or {}) do
     local run <close> = runs.get(name)
     if run:info().least_strain < -1 then
       return (" In the run by %s%s, the strain passes −1 before t = %g: the matrix folds over.")
