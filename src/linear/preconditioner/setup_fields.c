@@ -257,11 +257,11 @@ void vp_fields_scale(vp_preconditioner *p, const double *facts) {
       scale_field(p, i, facts + FIELD_FACTS * i);
 }
 
-/* How far a field's source is felt within a step. */
+/* How far a field's source is felt within a step. Smaller factors would cost
+ * iterations. */
 static double reach_of(const vp_preconditioner *p, const double *facts) {
-  const double time = 1 / (VP_LEAST_MASS * p->cj);
-  return sqrt(fmax(facts[DIFFUSION], 0) * time) + pow(fmax(facts[FAR_DIFFUSION], 0) * time, 0.25) +
-         facts[DRIFT] * time;
+  return sqrt(fmax(facts[DIFFUSION], 0) / p->cj) +
+         3 * pow(fmax(facts[FAR_DIFFUSION], 0) / p->cj, 0.25) + 2 * facts[DRIFT] / p->cj;
 }
 
 void vp_fields_coarsen(vp_preconditioner *p, const double *facts) {
