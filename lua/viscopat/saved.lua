@@ -1,7 +1,7 @@
 -- vp.open: a run's output file, as it was when opened.
 local check = require "viscopat.check"
 local edges = require "viscopat.simulation.edges"
-local frame_sources = require "viscopat.saved.frame"
+local frame_sources = require("viscopat.saved.frame").sources
 local grid = require "viscopat.simulation.grid"
 local info_of = require("viscopat.simulation.info").of
 local names = require "viscopat.simulation.names"

@@ -124,6 +124,12 @@ void vp_follower_adopt(vp_follower *self, const double *y, const double *yp, dou
   vp_standing_free(own);
 }
 
+void vp_follower_release(vp_follower *self, const double *point, double *y) {
+  vp_system_unpack(self->usual->system, point, self->usual->y);
+  vp_standing_place(self->usual);
+  vp_system_pack(self->usual->system, self->usual->y, y);
+}
+
 double vp_follower_dot(const vp_follower *self, const double *a, const double *b) {
   double sum = 0;
   for (size_t i = 0; i < self->size; i++)

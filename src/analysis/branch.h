@@ -30,6 +30,9 @@ const vp_standing *vp_follower_equations(const vp_follower *follower);
 /* Fills in a point, whose parameter is given, from a simulation's y and y′. */
 void vp_follower_adopt(vp_follower *follower, const double *y, const double *yp, double *point);
 
+/* The reverse. A fluid's u is zero. */
+void vp_follower_release(vp_follower *follower, const double *point, double *y);
+
 /* Takes the conserved totals from a point, and the sizes of the unknowns and of the rates. This
  * comes before all that follows. */
 vp_status vp_follower_begin(vp_follower *follower, const double *point, vp_error *error);

@@ -70,12 +70,13 @@ static int handle_close(lua_State *L) {
   return 0;
 }
 
-/* kind() tells whether the matrix is a fluid, and whether it is purely elastic. */
+/* kind() tells whether the matrix is a fluid, is purely elastic, and has inner variables. */
 static int handle_kind(lua_State *L) {
   const vp_standing *equations = vp_follower_equations(follower(L));
   lua_pushboolean(L, equations->is_fluid);
   lua_pushboolean(L, equations->system->mechanics.is_elastic);
-  return 2;
+  lua_pushboolean(L, equations->system->whole.fields > equations->system->visible.fields);
+  return 3;
 }
 
 /* adopt(y, yp, parameter) */
@@ -86,6 +87,14 @@ static int handle_adopt(lua_State *L) {
   double *point = push_point(L, NULL);
   point[count] = value;
   vp_follower_adopt(follower(L), y, yp, point);
+  return 1;
+}
+
+/* release(point) gives a simulation's y. */
+static int handle_release(lua_State *L) {
+  const double *point = check_point(L, 2);
+  vpl_array *y = vpl_new_array(L, vp_follower_size(follower(L)) - 1, 0);
+  vp_follower_release(follower(L), point, y->values);
   return 1;
 }
 
@@ -183,10 +192,19 @@ static int handle_field(lua_State *L) {
 
 int vpl_open_branch(lua_State *L) {
   static const luaL_Reg methods[] = {
-      {"close", handle_close},     {"kind", handle_kind},   {"adopt", handle_adopt},
-      {"begin", handle_begin},     {"dot", handle_dot},     {"correct", handle_correct},
-      {"tangent", handle_tangent}, {"mode", handle_mode},   {"rates", handle_rates},
-      {"name", handle_name},       {"field", handle_field}, {NULL, NULL},
+      {"close", handle_close},
+      {"kind", handle_kind},
+      {"adopt", handle_adopt},
+      {"release", handle_release},
+      {"begin", handle_begin},
+      {"dot", handle_dot},
+      {"correct", handle_correct},
+      {"tangent", handle_tangent},
+      {"mode", handle_mode},
+      {"rates", handle_rates},
+      {"name", handle_name},
+      {"field", handle_field},
+      {NULL, NULL},
   };
   static const luaL_Reg functions[] = {{"create", branch_create}, {NULL, NULL}};
   luaL_newmetatable(L, handle_type);

@@ -210,6 +210,15 @@ static int handle_restore(lua_State *L) {
   return 0;
 }
 
+/* begin_at(y) replaces the start. */
+static int handle_begin_at(lua_State *L) {
+  size_t size = vp_simulation_state_size(vpl_check_simulation(L, 1));
+  const double *y = sized_array(L, 2, "the state", size);
+  vp_error error;
+  vpl_check(L, vp_simulation_begin_at(vpl_check_simulation(L, 1), 0, y, &error), &error);
+  return 0;
+}
+
 static int handle_time(lua_State *L) {
   lua_pushnumber(L, vp_simulation_time(vpl_check_simulation(L, 1)));
   return 1;
@@ -356,6 +365,7 @@ int vpl_open_simulation(lua_State *L) {
       {"step", handle_step},
       {"advance", handle_advance},
       {"restore", handle_restore},
+      {"begin_at", handle_begin_at},
       {"time", handle_time},
       {"reached", handle_reached},
       {"is_steady", handle_is_steady},

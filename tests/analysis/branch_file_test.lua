@@ -8,8 +8,9 @@ local folder = T.root .. "/tests/analysis/branch_format_1/"
 local cases = dofile(folder .. "cases.lua")
 
 local function unpacked(name)
-  T.equal(T.execute("sh", "-c", 'gzip -dc "$0" > "$1"', folder .. name .. ".h5.gz", name .. ".h5"), 0)
-  return T.path(name .. ".h5")
+  local file = name .. ".h5"
+  T.equal(T.execute("sh", "-c", 'gzip -dc "$0.gz" > "$1"', folder .. file, file), 0)
+  return T.path(file)
 end
 
 local function python(code)
@@ -39,7 +40,8 @@ T.test("a saved branch is the branch", function()
   end
   T.equal(python[[
 f = h5py.File("hannezo.h5")
-print(f.attrs["parameter"], (f["field_c"][:].max(axis=1) == f["max"][:]).all(), sum(f["event"][:] == 1))
+peaks = f["field_c"][:].max(axis=1)
+print(f.attrs["parameter"], (peaks == f["max"][:]).all(), sum(f["event"][:] == 1))
 ]], "chi True 1\n")
 end)
 
@@ -64,7 +66,8 @@ end
 T.test("a damaged file is refused", function()
   for _, damage in ipairs{ 'del f["state"]', 'del f["event"]', 'f["state"][2, 3] = numpy.nan',
     'f["parameter"][1] = 7', 'f.attrs["cells_x"] = 10**9', 'f.attrs["cells_x"] = 16',
-    'del f.attrs["range_last"]', 'f.attrs["parameter"] = "other"', 'f.attrs["format_version"] = 2' } do
+    'del f.attrs["range_last"]', 'f.attrs["parameter"] = "other"',
+    'f.attrs["format_version"] = 2' } do
     local path = unpacked("fluid")
     python('f = h5py.File("fluid.h5", "r+")\n' .. damage)
     T.raises(function() vp.open(path) end, "fluid.h5")
@@ -100,8 +103,8 @@ T.test("a signal or a kill leaves a file with the points so far", function()
       max_points = 1e6, output = arg[1], model = vp.tissue{ parameters = { r = 1 },
         fields = { a = { diffusion = 1, source = function(s, p) return p.r - s.a end } } } }]])
   for signal, status in pairs{ TERM = "interrupted", KILL = "killed" } do
-    T.execute("sh", "-c", '"$0" long.lua $1.h5 & while [ ! -e $1.h5 ] && kill -0 $!; do sleep 0.05; done;'
-      .. " kill -$1 $!; wait", T.program, signal)
+    T.execute("sh", "-c", '"$0" long.lua $1.h5 & while [ ! -e $1.h5 ] && kill -0 $!;'
+      .. " do sleep 0.05; done; kill -$1 $!; wait", T.program, signal)
     local saved = vp.open(signal .. ".h5")
     T.equal(saved:info().status, status)
     T.near(saved:state(-1):field("a")[1], saved:state(-1).parameter, 1e-9)
@@ -140,7 +143,8 @@ T.test("the picture is solid where stable, dashed where not, and marks the event
   local onset = vp.onset(models.hannezo, "chi", 1, 2, { length = 35 / 3 })
   T.below(1, tonumber(amplitude))
   T.near(onset.slope * (x - onset.at) + onset.landau * amplitude ^ 2, 0, 1e-6)
-  T.raises(function() vp.plot.branch({ hannezo, vp.open("flat.h5") }, "x.png") end, "branch 2 is for b")
+  T.raises(function() vp.plot.branch({ hannezo, vp.open("flat.h5") }, "x.png") end,
+    "branch 2 is for b")
   T.raises(function() vp.plot.branch(hannezo, "x.png", { onset = true, measure = "max" }) end,
     "draws an amplitude")
 end)

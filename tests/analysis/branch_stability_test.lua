@@ -61,7 +61,8 @@ for name, law in pairs{
     local state = vp.branch{ model = gel(law), parameter = "g", range = { 1, 30 }, grid = grid,
       max_points = 25 }:state(-1)
     T.equal(state.stable, true)
-    local sim <close> = simulate(state)
+    stays_put(state, "c", 0.2)
+    local sim <close> = simulate(state, { c = (state:field("c") + 1) / 2 })
     sim:run(25 / -state.growth_rate)
     for _, field in ipairs{ "c", "vx", "stress" } do
       T.below(T.distance(sim:field(field), state:field(field)), 1e-6, field)
@@ -70,6 +71,21 @@ for name, law in pairs{
     T.near(again:state(1).growth_rate, state.growth_rate, 1e-6)
   end)
 end
+
+T.test("a solid's state keeps its strains, and any state fits a finer grid", function()
+  local model = vp.tissue{ law = vp.sls{ E1 = 1, E2 = 3 }, tether = 1, parameters = { chi = 1 },
+    active_stress = function(s) return 0.1 * s.n end, fields = {
+      n = { diffusion = 1, taxis = { c = function(_, p) return p.chi end },
+        source = function(s) return s.n * (1 - s.n) end },
+      c = { diffusion = 1, source = function(s) return s.n - s.c end } } }
+  local function follow(cells, from)
+    return vp.branch{ model = model, parameter = "chi", range = { 1, 4.5 }, from = from,
+      grid = { cells = cells, length = 3, boundary = "wall" } }:at(4.5)[1]
+  end
+  local state = follow(24)
+  stays_put(state, "u", 0.2)
+  T.below(T.distance(follow(48, state):field("u"), follow(48):field("u")), 1e-9)
+end)
 
 T.test("a solid with a free edge under a load has the strain that balances it", function()
   for _, law in ipairs{ vp.spring(2), vp.kelvin_voigt{ E = 2 } } do
@@ -90,7 +106,8 @@ T.test("Goehring's polarised state, whose sources read means", function()
     end }
   end
   local sim <close> = vp.simulation{ grid = { cells = 100, length = 50, boundary = "wall" },
-    model = vp.tissue{ parameters = { k = 2 }, fields = { A = field("A", "P"), P = field("P", "A") } },
+    model = vp.tissue{ parameters = { k = 2 },
+      fields = { A = field("A", "P"), P = field("P", "A") } },
     initial = { A = function(x) return x < 25 and 3 or 0 end,
       P = function(x) return x < 25 and 0 or 3 end }, solver = { check = false } }
   sim:run(100)
@@ -166,10 +183,11 @@ T.test("random tissues, of any speed and size, have the dispersion relation's ra
     local speed, fields, levels = between(1e-3, 1e3), {}, { between(1e-3, 1e3), between(1e-3, 1e3) }
     for i, name in ipairs{ "a", "b" } do
       local rate, own, other = speed * between(1e-2, 3), i == 1 and sign() * 0.3 or -1, sign() * 2
-      fields[name] = { uniform = levels[i], diffusion = speed * between(0.03, 1), source = function(s)
+      fields[name] = { uniform = levels[i], diffusion = speed * between(0.03, 1) }
+      fields[name].source = function(s)
         local excess = { s.a / levels[1] - 1, s.b / levels[2] - 1 }
         return rate * levels[i] * (own * excess[i] + other * excess[3 - i])
-      end }
+      end
     end
     local laws = { vp.dashpot(1 / speed), vp.spring(3), vp.maxwell{ E = 3, eta = 1 / speed },
       vp.kelvin_voigt{ eta = 1 / speed } }
@@ -177,8 +195,8 @@ T.test("random tissues, of any speed and size, have the dispersion relation's ra
     local model = vp.tissue{ parameters = { g = 1 }, fields = fields, law = laws[case % 4 + 1],
       drag = between(0.1, 10) / speed, active_stress = function(s, p) return p.g * pull * s.a end }
     local grid = { cells = 64, length = between(1, 3), boundary = case % 3 == 0 and "wall" or nil }
-    local state = vp.branch{ model = model, parameter = "g", range = { 1, 2 }, grid = grid, mode = 0,
-      order = 8, max_points = 2 }:state(1)
+    local state = vp.branch{ model = model, parameter = "g", range = { 1, 2 }, grid = grid,
+      mode = 0, order = 8, max_points = 2 }:state(1)
     local count, fastest = growing(model, grid)
     T.equal(state.growing, count, "case " .. case)
     if count > 0 then T.near(state.growth_rate / fastest, 1, 1e-3, "case " .. case) end

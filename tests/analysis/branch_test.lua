@@ -11,7 +11,9 @@ local function summit(values)
   for i = 1, n do best = values[i] > values[best] and i or best end
   for at = best - 1.0005, best + 1, 1 / 400 do
     local sum = 0
-    for i = 1, n do sum = sum + values[i] * math.sin(pi * (at - i)) / math.tan(pi * (at - i) / n) end
+    for i = 1, n do
+      sum = sum + values[i] * math.sin(pi * (at - i)) / math.tan(pi * (at - i) / n)
+    end
     top = math.max(top, sum / n)
   end
   return top
@@ -69,9 +71,10 @@ end
 T.test("Bratu's fold, on a line, in a disc, in a sphere and on a square", function()
   -- On a line, r = 8 z² / cosh² z and max a = 2 log cosh z, with z tanh z = 1.
   local z = 1.1996786402577338
+  local cosh = (math.exp(z) + math.exp(-z)) / 2
   for _, case in ipairs{
-    { { cells = 65, boundary = { left = zero, right = zero } }, 8 * (z / math.cosh(z)) ^ 2,
-      2 * math.log(math.cosh(z)) },
+    { { cells = 65, boundary = { left = zero, right = zero } }, 8 * (z / cosh) ^ 2,
+      2 * math.log(cosh) },
     { { cells = 64, geometry = "disc", boundary = { right = zero } }, 2, math.log(4) },
     { { cells = 64, geometry = "sphere", boundary = { right = zero } }, 3.321992, 1.607457 },
     { { cells = { 15, 15 }, boundary = { left = zero, right = zero, bottom = zero, top = zero } },
@@ -122,6 +125,23 @@ T.test("branch points at r = n², and a switch onto Jacobi's sn", function()
   T.raises(function() flat:switch(1) end, "is not a branch point")
 end)
 
+T.test("a switch where four waves of a square start together finds stripes or squares", function()
+  local grid = { cells = { 12, 12 }, length = { 2 * pi, 2 * pi } }
+  local function follow(mode)
+    return vp.branch{ model = models.bois, parameter = "Pe", range = { 9, 10.2 }, grid = grid,
+      mode = mode, step = 0.3 }
+  end
+  local flat = follow(0)
+  T.equal(models.events(flat), "branch")
+  local function variance(branch)
+    local c = branch:at(10.2)[1]:field("c") - 1
+    return (c * c):mean()
+  end
+  local found = variance(flat:switch(flat:events()[1]))
+  T.below(math.min(math.abs(found / variance(follow{ 1, 0 }) - 1),
+    math.abs(found / variance(follow{ { 1, 0 }, { 0, 1 } }) - 1)), 1e-4)
+end)
+
 T.test("a switch at a transcritical point follows both sides", function()
   local flat = vp.branch{ parameter = "r", range = { -1, 1 }, mode = 0, grid = { cells = 8 },
     model = models.scalar(function(s, p) return s.a * (p.r - 0.25 - s.a) end, 0) }
@@ -144,15 +164,15 @@ T.test("a loop closes, with both of its folds", function()
 end)
 
 T.test("a branch ends where its mode ceases to grow", function()
-  local branch = vp.branch{ parameter = "r", range = { -2, 2 }, grid = { cells = 32, length = 2 * pi },
-    order = 8, mode = 1,
+  local branch = vp.branch{ parameter = "r", range = { -2, 2 }, order = 8, mode = 1,
+    grid = { cells = 32, length = 2 * pi },
     model = models.scalar(function(s, p) return (2 - p.r ^ 2) * s.a - s.a ^ 3 end, 0) }
   T.equal(branch:info().reason, "it returns to the uniform state")
   T.near(branch:state(1).parameter, -1, 1e-6)
   T.near(branch:state(-1).parameter, 1, 1e-6)
 end)
 
-T.test("a disc and a sphere start at the zeros of their modes' slopes, and keep the total", function()
+T.test("a disc and a sphere start at their radial modes, and keep the total", function()
   for geometry, z in pairs{ disc = 3.8317059702, sphere = 4.4934094579 } do
     local branch = vp.branch{ model = models.bois, parameter = "Pe", range = { 1, 20 },
       grid = { cells = 192, length = 3, geometry = geometry, boundary = { right = "wall" } } }
@@ -190,7 +210,8 @@ T.test("hexagons follow the equations of three waves, as spots and as holes", fu
     local wave = (state:coordinates()):map(math.cos)
     local a, sum = state:field("a"), 0
     for i = 1, #a do sum = sum + a[i] * wave[(i - 1) % 24 + 1] end
-    T.near(2 * sum / #a / ((g + sign * math.sqrt(g ^ 2 - 4 * cubic * 0.002)) / (-2 * cubic)), 1, 0.02)
+    local wanted = (g + sign * math.sqrt(g ^ 2 - 4 * cubic * 0.002)) / (-2 * cubic)
+    T.near(2 * sum / #a / wanted, 1, 0.02)
     T.equal(state.stable, sign > 0)
   end
 end)
@@ -217,8 +238,10 @@ T.test("what has no branch is refused, with the reason", function()
   refused({ model = models.villa, parameter = "tau" }, "not isolated", "A source")
   refused({ model = paper:with{ turnover = function(_, rho) return 0.1 * (1 - rho) end },
     parameter = "tau" }, "oscillates")
-  refused({ model = models.scalar(function(s, p) return p.r * s.t - s.a end, 0.5), parameter = "r" },
-    "depends on t")
+  refused({ model = models.scalar(function(s, p) return p.r * s.t - s.a end, 0.5),
+    parameter = "r" }, "depends on t")
+  refused({ model = models.scalar(function(s, p) return p.r * s.x - s.a end, 0.5),
+    parameter = "r" }, "mode = 0")
   refused({ model = models.bois, parameter = "pe" }, "Pe")
   refused({ model = models.bois, parameter = "Pe", range = { 1, 1 } }, "two different numbers")
   refused({ model = models.bois, parameter = "Pe", mode = 1 }, "no steady onset")

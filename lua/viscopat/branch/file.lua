@@ -117,7 +117,7 @@ local function read_points(reader, path, cells)
   return points
 end
 
----A file's attributes, as saved:info gives a run's. They describe the problem as in format 2 of runs.
+---A file's attributes, as saved:info gives a run's. The problem is written as in their format 2.
 ---@param attributes table
 ---@return table
 function file.info(attributes)

@@ -185,17 +185,23 @@ local function are_twins(problem, fork, a, b)
     > 1e-3 * math.abs(a[last] - fork[last]) + 1e-8 * (problem.high - problem.low) then
     return false
   end
-  if g.boundary[1] == "periodic" and g.boundary[g.dim] == "periodic" then return true end
   local one, other = problem:values(a, problem.fields[1]), problem:values(b, problem.fields[1])
-  local nx, ny, apart = g.cells[1], g.cells[2] or 1, (one - other):max() - (one - other):min()
-  local across, up = 0, 0
+  local nx, ny, apart = g.cells[1], g.cells[2] or 1, one - other
+  local mirrored, varies, size = { 0, 0 }, { 0, 0 }, math.max(apart:max(), -apart:min())
   for j = 0, ny - 1 do
     for i = 1, nx do
-      across = math.max(across, math.abs(one[j * nx + i] - other[j * nx + nx + 1 - i]))
-      up = math.max(up, math.abs(one[j * nx + i] - other[(ny - 1 - j) * nx + i]))
+      local at, images = j * nx + i, { j * nx + nx + 1 - i, (ny - 1 - j) * nx + i }
+      for axis, first in ipairs{ j * nx + 1, i } do
+        mirrored[axis] = math.max(mirrored[axis], math.abs(one[at] - other[images[axis]]))
+        varies[axis] = math.max(varies[axis], math.abs(apart[at] - apart[first]))
+      end
     end
   end
-  return math.min(across, up) < 1e-3 * apart
+  for axis = 1, g.dim do
+    local is_shifted = g.boundary[axis] == "periodic" and varies[axis] > size / 2
+    if is_shifted or mirrored[axis] < 1e-3 * size then return true end
+  end
+  return false
 end
 
 ---The first point on one side of a fork. Several waves keep their proportions only at some
@@ -208,14 +214,16 @@ local function beside_fork(walk, side)
   local problem, start, message = walk.problem, walk.start, nil
   local direction, first = start.direction * side, math.min(FIRST_STEP, walk.step)
   for _, factor in ipairs(start.is_mixed and MIXED_STEPS or FORK_STEPS) do
-    local step, x, node = first * factor, nil, nil
-    x, message = problem.handle:correct(start.x + direction * step, direction)
+    local step = first * factor
+    local x, failure = problem.handle:correct(start.x + direction * step, direction)
     local way = x and x - start.x
     if x and start.is_mixed then way[#way] = 0 end
     if x and problem:length(way) < (start.is_mixed and 1.05 or 3) * step then
-      node, message = node_at(problem, x, direction)
+      local node
+      node, failure = node_at(problem, x, direction)
       if node and not beyond(problem, x[#x]) then return node end
     end
+    message = failure
   end
   return nil, ("beside %s, %s"):format(problem:where(walk.start.x),
     message or "no branch of that shape stays within the range")

@@ -169,7 +169,8 @@ local function first_to_grow(problem)
       { length = g.length, boundary = g.boundary })
     local step_x, step_y = wavenumber(g, { 1, 0 }), wavenumber(g, { 0, 1 })
     for my = g.dim == 2 and math.ceil(k / step_y) or 0, 0, -1 do
-      local wave = { math.floor(math.sqrt(math.max(k ^ 2 - (my * step_y) ^ 2, 0)) / step_x + 0.5), my }
+      local kx = math.sqrt(math.max(k ^ 2 - (my * step_y) ^ 2, 0))
+      local wave = { math.floor(kx / step_x + 0.5), my }
       if math.abs(wavenumber(g, wave) - k) <= 1e-9 * k then best = wave end
     end
     return best, at, frequency

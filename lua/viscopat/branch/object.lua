@@ -5,6 +5,7 @@ local grid = require "viscopat.simulation.grid"
 local locate = require "viscopat.branch.locate"
 local problems = require "viscopat.branch.problem"
 local record = require "viscopat.branch.record"
+local start = require "viscopat.branch.start"
 local state = require "viscopat.branch.state"
 local summary = require "viscopat.simulation.summary"
 
@@ -140,19 +141,8 @@ function Branch:switch(which, options)
   local problem = problems.new({ model = old.model, parameter = old.parameter, range = range,
     grid = old.grid, order = old.order, field = options.field or old.field }, "branch:switch")
   return object.follow(problem, options, function()
-    local handle = problem.handle
-    problem:must(handle:begin(x))
     local own = (points[index + 1] or points[index]).x - (points[index - 1] or points[index]).x
-    own = own / problem:length(own)
-    local direction = problem:must(handle:mode(x))
-    -- Where this branch is the one that forks off, the other runs along the parameter.
-    if math.abs(handle:dot(direction, own)) > 0.9 then
-      direction = x * 0
-      direction[#x] = 1
-    end
-    direction = direction - own * handle:dot(direction, own)
-    return { x = x, direction = direction / problem:length(direction), is_fork = true,
-      text = "a branch point at " .. problem:where(x) }
+    return start.at_fork(problem, x, own)
   end)
 end
 
@@ -199,8 +189,8 @@ local function describe(self)
       lines[#lines + 1] = ("  %-12s at %s, %s from %.6g to %.6g"):format(what,
         problem:where(point.x), problem.field, point.min, point.max)
       local after = points[i + 1]
-      after = after and (after.event and not point.event and point or after)
-      lines[#lines + 1] = after and (after.stable and "    stable" or "    unstable")
+      local is_stable = after and point.stable and after.stable
+      lines[#lines + 1] = after and (is_stable and "    stable" or "    unstable")
     end
   end
   local reason = attributes.reason

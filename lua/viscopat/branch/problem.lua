@@ -22,6 +22,7 @@ local simulation_core = require "viscopat.core.simulation"
 ---@field field string the one that is measured
 ---@field names Names all that a state can give
 ---@field with_u boolean whether u is needed to start a simulation from a state
+---@field remembers boolean whether u or the inner variables are
 local Problem = {}
 Problem.__index = Problem
 
@@ -78,7 +79,7 @@ end
 
 ---@param self Problem
 local function list_names(self)
-  local is_fluid, is_elastic = self.handle:kind()
+  local is_fluid, is_elastic, has_inner = self.handle:kind()
   local all, keys = names.of(self.handle, self.grid.dim), {}
   for i, name in ipairs(all) do
     local key = all.key[name]
@@ -89,6 +90,7 @@ local function list_names(self)
   end
   self.names = names.new(keys, self.grid.dim)
   self.with_u = #all > #self.fields and not (is_fluid or is_elastic)
+  self.remembers = self.with_u or has_inner
 end
 
 ---@param options { model: viscopat.Model, parameter: string, range: number[], grid: Grid,

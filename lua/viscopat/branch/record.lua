@@ -71,7 +71,7 @@ return function(problem, options, start)
   local status, reasons = "finished", {}
   for _, last in ipairs(follow(walk)) do
     local reason = last.message or ENDS[last.why]
-    if last.why == "failed" or last.why == "max_points" then
+    if (last.why == "failed" or last.why == "max_points") and reason ~= reasons[1] then
       status = "stopped"
       progress.notice(("the branch stops short, and keeps its %d points: %s"):format(#points,
         reason))

@@ -7,6 +7,8 @@ local locate = require "viscopat.branch.locate"
 
 local start = {}
 
+local TRIAL_STEP = 0.01
+
 ---@class Start
 ---@field x viscopat.Array
 ---@field direction viscopat.Array
@@ -72,9 +74,12 @@ function start.at_mode(problem, waves)
   if waves and #waves == 1 and waves[1][1] == 0 and waves[1][2] == 0 then
     return along_the_parameter(uniform(problem, problem.first), "the uniform state")
   end
-  if not has_plain_edges(problem.grid) then
-    check.fail("%s: with these edges the modes are not waves; follow the state without a pattern "
-      .. "with mode = 0, and leave it by branch:switch, or give from", problem.name)
+  local model = problem:model_at(problem.first)
+  local has_waves, why = pcall(model.roots, model, 1)
+  if not (has_waves and has_plain_edges(problem.grid)) then
+    check.fail("%s: %s; follow the state without a pattern with mode = 0, and leave it by "
+      .. "branch:switch, or give from", problem.name,
+      has_waves and "with these edges the modes are not waves" or why:gsub("^.-:%d+: ", ""))
   end
   local value
   value, waves = modes.onset(problem, waves)
@@ -94,6 +99,52 @@ function start.at_mode(problem, waves)
   end
   return { x = fork, direction = direction / problem:length(direction), is_fork = true,
     is_mixed = #waves > 1, text = text }
+end
+
+---On a plane several disturbances may cross together, and most mixtures of them lead to no branch.
+---These parts of a mixture may: its mean along y, and its parts that are odd and even along x.
+---@param problem Problem
+---@param mixture viscopat.Array a direction
+---@return viscopat.Array[] shapes
+local function symmetric_parts(problem, mixture)
+  local values, nx, ny = problem:values(mixture), table.unpack(problem.grid.cells)
+  if not ny then return {} end
+  local mean, mirrored, shapes = values * 0, values * 0, {}
+  for i = 1, nx do
+    local sum = 0
+    for row = 0, nx * (ny - 1), nx do sum = sum + values[row + i] end
+    for row = 0, nx * (ny - 1), nx do
+      mean[row + i], mirrored[row + i] = sum / ny, values[row + nx + 1 - i]
+    end
+  end
+  for _, shape in ipairs{ mean, values - mirrored, values + mirrored } do
+    shapes[#shapes + 1] = (shape * shape):sum() > 1e-4 * (values * values):sum() and shape or nil
+  end
+  return shapes
+end
+
+---@param problem Problem
+---@param x viscopat.Array a branch point
+---@param own viscopat.Array the direction of the branch that is known
+---@return Start
+function start.at_fork(problem, x, own)
+  local handle, direction = problem.handle, nil
+  problem:must(handle:begin(x))
+  own = own / problem:length(own)
+  local mixture = problem:must(handle:mode(x))
+  local shapes = symmetric_parts(problem, mixture)
+  for i = 0, #shapes do
+    direction = i > 0 and handle:mode(x, shapes[i]) or mixture
+    -- Where the known branch is the one that forks off, the other runs along the parameter.
+    if math.abs(handle:dot(direction, own)) > 0.9 then
+      direction = along_the_parameter(x, "").direction
+    end
+    direction = direction - own * handle:dot(direction, own)
+    direction = direction / problem:length(direction)
+    if i == #shapes or handle:correct(x + direction * TRIAL_STEP, direction) then break end
+  end
+  return { x = x, direction = direction, is_fork = true,
+    text = "a branch point at " .. problem:where(x) }
 end
 
 ---Whether a run's unknowns are those of the problem.

@@ -1,8 +1,11 @@
 -- One steady state of a branch.
 local check = require "viscopat.check"
+local frame = require "viscopat.saved.frame"
 local grid = require "viscopat.simulation.grid"
 local locate = require "viscopat.branch.locate"
 local names = require "viscopat.simulation.names"
+local settings_of = require("viscopat.model.settings").of
+local simulation_core = require "viscopat.core.simulation"
 
 local state = {}
 
@@ -131,6 +134,47 @@ function state.new(problem, point)
   self.order = problem.order
   parts[self] = { problem = problem, x = point.x }
   return setmetatable(self, metatable)
+end
+
+---The state as an `initial` option that fits any grid.
+---@param self viscopat.SteadyState
+---@return table
+function state.sources(self)
+  local problem, x = parts_of(self, "initial")
+  local sources, is_signed = {}, {}
+  for _, name in ipairs(problem.fields) do is_signed[name] = true end
+  for _, name in ipairs(problem.densities) do is_signed[name] = false end
+  for name, values in pairs(State.initial(self)) do
+    frame.add_source(sources, values, problem.grid, {
+      field = name, order = problem.order, is_signed = is_signed[name],
+      is_displacement = is_signed[name] == nil,
+      text = ("%s of the steady state at %s"):format(name, problem:where(x)),
+    })
+  end
+  return sources
+end
+
+---@param model viscopat.Model
+---@param g Grid
+---@return string what decides the meaning of a simulation's unknowns
+local function layout(model, g)
+  local words = { tostring(settings_of[model].law), g.geometry, table.concat(g.cells, " "),
+    ("%.17g %.17g"):format(g.length[1], g.length[g.dim]) }
+  for _, field in ipairs((simulation_core.fields(model))) do words[#words + 1] = field.name end
+  for _, side in ipairs(check.keys(g.edges)) do words[#words + 1] = side .. g.edges[side].matrix end
+  return table.concat(words, ";")
+end
+
+---A simulation's y, if the matrix remembers more than the fields tell and these options have the
+---same unknowns.
+---@param self viscopat.SteadyState
+---@param options table a simulation's
+---@return viscopat.Array?
+function state.whole(self, options)
+  local problem, x = parts_of(self, "initial")
+  local fits = problem.remembers and options.scheme ~= "upwind"
+    and layout(options.model, options.grid) == layout(State.model(self), problem.grid)
+  return fits and problem.handle:release(x) or nil
 end
 
 return state

@@ -82,11 +82,14 @@ end
 local function parabola(onset, branches)
   local bend, reach, top = -onset.landau / onset.slope, 0, 0
   for _, one in ipairs(branches) do
-    for _, limit in ipairs(one:info().range) do reach = math.max(reach, (limit - onset.at) / bend) end
+    for _, limit in ipairs(one:info().range) do
+      reach = math.max(reach, (limit - onset.at) / bend)
+    end
     for _, point in ipairs(one:points()) do top = math.max(top, point.amplitude) end
   end
   top = top > 1e-6 * math.sqrt(reach) and math.min(top, math.sqrt(reach)) or math.sqrt(reach)
-  local series = { x = {}, y = {}, style = "dotted", color = colors.ink, label = "amplitude equation" }
+  local series = { x = {}, y = {}, style = "dotted", color = colors.ink,
+    label = "amplitude equation" }
   for i = 0, SAMPLES do
     local amplitude = top * i / SAMPLES
     series.x[i + 1], series.y[i + 1] = onset.at + bend * amplitude ^ 2, amplitude
@@ -149,7 +152,8 @@ function branch.panel(branches, options, name)
   local size = 0
   for _, point in ipairs(all) do size = math.max(size, math.abs(point.max)) end
   local looks = rules.join({ xlabel = text.symbol(info.parameter),
-    ylabel = MEASURES[measure]:format(text.symbol(info.field)), zero_line = measure == "growth_rate",
+    ylabel = MEASURES[measure]:format(text.symbol(info.field)),
+    zero_line = measure == "growth_rate",
     yspan = measure == "amplitude" and not options.ylog and { 0, 1e-3 * size } or nil }, options)
   looks.labels = nil
   local panel = lines.panel(list, looks, name)

@@ -73,6 +73,9 @@ function converge.search(given)
   local options = read(given, "vp.converge")
   local t_end, tolerance = options.t_end + 0.0, options.tolerance
   local solver, is_free = options.solver, options.order == nil
+  if check.kind(options.initial) == "steady state" then
+    options.initial = require("viscopat.branch.state").sources(options.initial)
+  end
   local first = unwatched(options)
   first.handle:close()
   options.initial = first.starts

@@ -6,6 +6,7 @@ local names = require "viscopat.simulation.names"
 local progress = require "viscopat.progress"
 local rows = require "viscopat.read_array.rows"
 local source = require "viscopat.simulation.source"
+local steady = require "viscopat.branch.state"
 
 local initial = {}
 
@@ -190,7 +191,7 @@ end
 ---@return table
 local function by_field(value, unknowns, dim, name)
   if check.kind(value) == "saved run" then value = from_run(value, unknowns, name) end
-  if check.kind(value) == "steady state" then value = value:initial() end
+  if check.kind(value) == "steady state" then value = steady.sources(value) end
   if dim == 1 and value and value.uy ~= nil then
     check.fail("%s is for a 2D grid, since it has uy, but the grid is 1D", name)
   end

@@ -10,6 +10,7 @@ local open = require("viscopat.saved").open
 local readers = require "viscopat.saved.readers"
 local schedule = require "viscopat.simulation.schedule"
 local settings_of = require("viscopat.model.settings").of
+local steady = require "viscopat.branch.state"
 
 local setup = {}
 
@@ -122,7 +123,13 @@ local function create_handle(options, old_state)
   end
   local starts, attributes, pinned =
     initial.sample(options.initial, options.grid, fields, mechanics)
-  return core.create(settings, options.model, starts, old_state), attributes, pinned
+  local handle = core.create(settings, options.model, starts, old_state)
+  local y = check.kind(options.initial) == "steady state" and steady.whole(options.initial, options)
+  if y and #y == handle:state_size() then
+    handle:begin_at(y)
+    pinned = nil
+  end
+  return handle, attributes, pinned
 end
 
 ---`output.derived`, as names in C.
