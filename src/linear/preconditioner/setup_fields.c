@@ -257,8 +257,7 @@ void vp_fields_scale(vp_preconditioner *p, const double *facts) {
       scale_field(p, i, facts + FIELD_FACTS * i);
 }
 
-/* How far a field's source is felt within a step. Smaller factors would cost
- * iterations. */
+/* How far a field's source is felt within a step. Smaller factors would cost iterations. */
 static double reach_of(const vp_preconditioner *p, const double *facts) {
   return sqrt(fmax(facts[DIFFUSION], 0) / p->cj) +
          3 * pow(fmax(facts[FAR_DIFFUSION], 0) / p->cj, 0.25) + 2 * facts[DRIFT] / p->cj;
