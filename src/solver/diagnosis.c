@@ -292,6 +292,16 @@ static bool vanishes(const inquest *in, int term) {
   return vp_watch_locate(in->simulation, node, NULL, 0) == 0;
 }
 
+/* Shear is borne on the cells' corners, but not on a free edge. */
+static bool blames_grid(inquest *in) {
+  const vp_system *system = in->simulation->system;
+  bool is_thin = false;
+  for (int side = 0; side < 4 && system->axes == 2; side++)
+    is_thin |= system->edges[side].matrix == VP_EDGE_FREE && system->grid.cells[side / 2] == 1;
+  return is_thin && CONCLUDE(in, "A plate that is one cell thick may not resist shear at a free "
+                                 "edge, so u is undetermined; use at least two cells each way");
+}
+
 static bool blames_hold(inquest *in) {
   const vp_system *system = in->simulation->system;
   const vp_tissue *tissue = system->tissue;
@@ -421,7 +431,7 @@ static bool find_cause(inquest *in) {
   if (fabs(vp_watch_grip(simulation)) < LOST_GRIP)
     return CONCLUDE(in, "The strain is so large that %s; use boundary = \"wall\", or %s",
                     vp_no_grip(simulation), remedy(in));
-  if (blames_pole(in))
+  if (blames_pole(in) || blames_grid(in))
     return true;
   if (in->outcome == VP_STALLED)
     return CONCLUDE(

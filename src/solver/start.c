@@ -148,24 +148,31 @@ static bool may_jump(const vp_system *system) {
          (top.b == 0 || top.b + top.c == 0);
 }
 
-/* y′ = δ/h, where δ solves the implicit step of length h, linearised about y. That differentiates
- * the constraints exactly, and subtracts no nearly equal states. A constant law is linear in y′, so
- * the first solve settles it; the fluxes are not, and take a few more. */
+/* Subtracts δ/h from y′, where δ solves the implicit step of length h for this right side. */
+static vp_outcome correct_rates(vp_newton *newton, const vp_start *start, double h, mixture of,
+                                bool renew, double enough) {
+  if (!pose(newton, start, of))
+    return VP_OUT_OF_MEMORY;
+  vp_outcome outcome = renew ? vp_newton_prepare(newton, state_of(start), 1 / h) : VP_SOLVED;
+  if (outcome == VP_SOLVED)
+    outcome = vp_newton_correct(newton, &(vp_accuracy){start->weights, enough, ACCURACY});
+  if (outcome == VP_SOLVED)
+    vp_vector_sum(&newton->system->whole, 1, start->yp, -1 / h, newton->delta, start->yp);
+  return outcome;
+}
+
+/* The step is linearised about y. That differentiates the constraints exactly, and subtracts no
+ * nearly equal states. A constant law is linear in y′, so the first solve settles it; the fluxes
+ * are not, and take a few more. */
 static vp_outcome find_rates(vp_newton *newton, const vp_start *start, double h) {
   const vp_system *system = newton->system;
   double last = INFINITY, first = 0;
   bool slow = true;
   for (int i = 0; i < MOST_ITERATIONS; i++) {
-    if (!pose(newton, start,
-              (mixture){1, i == 0 || !(may_jump(system) || start->is_slack), 0, i == 0 ? h : 0}))
-      return VP_OUT_OF_MEMORY;
-    vp_outcome outcome = slow ? vp_newton_prepare(newton, state_of(start), 1 / h) : VP_SOLVED;
-    if (outcome == VP_SOLVED)
-      outcome = vp_newton_correct(newton,
-                                  &(vp_accuracy){start->weights, 0.5 * ACCURACY * first, ACCURACY});
+    const mixture of = {1, i == 0 || !(may_jump(system) || start->is_slack), 0, i == 0 ? h : 0};
+    const vp_outcome outcome = correct_rates(newton, start, h, of, slow, 0.5 * ACCURACY * first);
     if (outcome != VP_SOLVED)
       return outcome;
-    vp_vector_sum(&system->whole, 1, start->yp, -1 / h, newton->delta, start->yp);
     const double size = vp_vector_norm(&system->visible, newton->delta, start->weights);
     if (!isfinite(size))
       return VP_NOT_FINITE;
@@ -258,19 +265,20 @@ static bool is_slack(vp_newton *newton, const vp_start *start, double h) {
   return slack;
 }
 
-/* The matrix is let go until what is left of its jump is within the tolerances. */
+/* The matrix is let go until the drag holds back what is left of its jump. */
 static vp_outcome find_rates_past_slack(vp_newton *newton, const vp_start *start, double h) {
   vp_system *system = newton->system;
   const int squeeze = size_of(&system->formulas, system->mechanics.dilation_rate, VP_CENTRES);
   double last = INFINITY;
   for (int slides = 0;; slides++) {
     weigh(start);
-    const vp_outcome outcome = find_rates(newton, start, h);
+    const vp_outcome outcome = correct_rates(newton, start, h, (mixture){1, 1, 1, 0}, true, 0);
+    if (outcome != VP_SOLVED)
+      return outcome;
     const double strain = h * vp_system_number(system, state_of(start), squeeze);
     const double size = h * vp_vector_norm(&system->visible, start->yp, start->weights);
-    if (outcome != VP_SOLVED || slides == MOST_SLIDES || (strain < SLIDE && size > 0.9 * last) ||
-        size == 0)
-      return outcome;
+    if (slides == MOST_SLIDES || (strain < SLIDE && size > 0.9 * last) || !(size > 0))
+      break;
     if (slides == 0 && start->at_rest && strain > SLIDE)
       vp_notices_give(newton->notices,
                       "the initial state jumped: in places there is next to no "
@@ -279,6 +287,8 @@ static vp_outcome find_rates_past_slack(vp_newton *newton, const vp_start *start
     vp_vector_sum(&system->whole, 1, start->y, h * fmin(1, SLIDE / strain), start->yp, start->y);
     vp_vector_fill(&system->whole, 0, start->yp);
   }
+  vp_vector_fill(&system->whole, 0, start->yp);
+  return find_rates(newton, start, h);
 }
 
 /* Where the areal part of a law is of higher order than the shear part, their ratio grows without

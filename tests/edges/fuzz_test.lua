@@ -175,7 +175,10 @@ local function try(seed)
     return sim
   end)
   if not ran then
-    return assert(sim:find("the loads do not balance") or sim:find("zero everywhere"), sim)
+    for _, cause in ipairs{ "the loads do not balance", "zero everywhere", "one cell thick" } do
+      if sim:find(cause) then return end
+    end
+    error(sim)
   end
   check_edges(case, sim)
   local expected = answer(case, sim)
