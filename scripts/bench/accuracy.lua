@@ -20,7 +20,7 @@ local function final_n(model, seed, linear, rtol)
   local sim <close> = vp.simulation{
     model = model, grid = { cells = 256 },
     initial = { n = vp.noise{ sd = 0.01, seed = seed, modes = 8 } },
-    solver = { linear = linear, rtol = rtol, atol = rtol / 1000 },
+    solver = { linear = linear, rtol = rtol, atol = rtol / 1000, check = false },
   }
   sim:run(300)
   return sim:field("n")

@@ -13,7 +13,7 @@ local function paper_run()
   local frames = {}
   return vp.simulation{
     model = model, grid = { cells = 128 }, initial = { n = noise }, scheme = "upwind",
-    solver = { rtol = 1e-3, atol = 1e-6 },
+    solver = { rtol = 1e-3, atol = 1e-6, check = false },
     output = { every = 50, call = function(sim)
       frames[#frames + 1] = { sim:field("n"), sim:field("rho"), sim:field("u") }
     end },
@@ -60,7 +60,7 @@ local case = dofile(folder .. "../../tests/reference/pattern.lua")[1]
 ---@return number error
 local function pattern_error(scheme, multiple)
   local sim <close> = vp.simulation{ model = model, grid = { cells = case.points[1] * multiple },
-    initial = case.initial, scheme = scheme, solver = { rtol = 1e-4 } }
+    initial = case.initial, scheme = scheme, solver = { rtol = 1e-4, check = false } }
   sim:run(case.t_end)
   local worst = 0
   for _, name in ipairs{ "n", "rho" } do
@@ -99,7 +99,7 @@ bench.row{ work = "1D, time to an error of 2e-3", against = "upwind", ratio = up
 local function time_on(cells, linear)
   return bench.seconds(function()
     local sim <close> = vp.simulation{ model = model, grid = { cells = cells },
-      initial = { n = noise }, solver = { linear = linear } }
+      initial = { n = noise }, solver = { linear = linear, check = false } }
     sim:run(1000)
   end, 5)
 end

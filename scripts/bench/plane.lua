@@ -21,7 +21,7 @@ local function measure(run, repeats)
       model = vp.model{ law = vp.maxwell{} },
       grid = { cells = { run.side, run.side }, boundary = run.boundary },
       initial = { n = vp.noise{ mean = 1, sd = 0.01, seed = 1 } },
-      scheme = run.scheme, solver = { rtol = 1e-4, threads = run.threads or 1 },
+      scheme = run.scheme, solver = { rtol = 1e-4, threads = run.threads or 1, check = false },
     }
     sim:run(1000)
     stats = sim:stats()

@@ -17,8 +17,8 @@ static const double LOOSE = 1e-4, TIME_ERROR = 10;
 /* A field whose range has fallen to this part of its widest has faded, and counts as that wide. */
 static const double FADED = 1e-2;
 
-/* The two are compared once in this many steps. An axis with fewer cells than this is not halved.
- */
+/* The two are compared once in this many steps, times the dimension. An axis with fewer cells than
+ * the second is not halved. */
 enum { COMPARE_EVERY = 8, FEWEST_TO_HALVE = 8 };
 
 /* The companion may take twice the run's steps and this many more; or that many, to catch up with a
@@ -184,7 +184,8 @@ static void update(const vp_simulation *simulation) {
 }
 
 void vp_check_follow(const vp_simulation *simulation) {
-  if (simulation->check && simulation->integrator.steps % COMPARE_EVERY == 0)
+  const int every = COMPARE_EVERY * simulation->system->grid.dim;
+  if (simulation->check && simulation->integrator.steps % every == 0)
     update(simulation);
 }
 

@@ -62,6 +62,7 @@ bool vp_simulation_is_steady(vp_simulation *simulation, double tolerance) {
       vp_integrator_is_seed(integrator, tolerance) ||
       !vp_integrator_is_undriven(integrator, tolerance))
     return false;
+  simulation->was_slow_at = integrator->steps;
   if (integrator->last_step == 0)
     return vp_largest(system, rates, 0, system->whole.fields) == 0;
   /* The first steps are too short to show which way the rate is going. */
@@ -143,6 +144,10 @@ void vp_simulation_check_start(vp_simulation *simulation) {
   }
 }
 
+bool vp_start_is_sharp(const vp_simulation *simulation) {
+  return simulation->initial_sharpness > SHARP;
+}
+
 const char *vp_rough_field(const vp_simulation *simulation) {
   for (int i = 0; i < simulation->system->fields; i++)
     if (roughness(simulation, i) > roughest(simulation->settings.order))
@@ -176,6 +181,7 @@ static void check_sign(vp_simulation *simulation) {
 
 void vp_simulation_check_resolution(vp_simulation *simulation) {
   check_sign(simulation);
+  vp_outlook_report(simulation);
   vp_check_report(simulation);
 }
 
@@ -429,8 +435,7 @@ static bool find_cause(inquest *in) {
                     "its divisors, roots and logarithms",
                     ranges);
   if (fabs(vp_watch_grip(simulation)) < LOST_GRIP)
-    return CONCLUDE(in, "The strain is so large that %s; use boundary = \"wall\", or %s",
-                    vp_no_grip(simulation), remedy(in));
+    return CONCLUDE(in, "The strain is so large that %s; %s", vp_no_grip(simulation), remedy(in));
   if (blames_pole(in) || blames_grid(in))
     return true;
   if (in->outcome == VP_STALLED)
@@ -444,7 +449,7 @@ static bool find_cause(inquest *in) {
                     is_paper ? "s and rho" : "the tether or the drag");
   if (blames_softening(in))
     return true;
-  if (simulation->initial_sharpness > SHARP)
+  if (vp_start_is_sharp(simulation))
     return CONCLUDE(in,
                     "The initial rho is too sharp: its long-range traction, from beta times its "
                     "Laplacian, is %.3g times the local one, and grows with the cells. Smooth rho "

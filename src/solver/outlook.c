@@ -1,5 +1,7 @@
-/* A run may all but stop beside an unstable pattern, and leave it long afterwards. Nothing in its
- * rates shows that yet, so a disturbed copy goes ahead to see. */
+/* A run may all but stop beside an unstable pattern, and leave it long afterwards; or be slow only
+ * for its units of time. Nothing in its rates shows that yet, so a disturbed copy goes ahead to
+ * see.
+ */
 #include "solver/outlook.h"
 
 #include "base/random.h"
@@ -15,6 +17,9 @@ static const double DISTURBANCE = 1e-4, RTOL = 1e-6, FAR = 3e-3;
 /* The copy runs this many times as long as the run has. It is speeding up if it changes this many
  * times faster than it did at its slowest. */
 static const double HORIZON = 100, SPEED_UP = 3;
+
+/* A copy that comes to rest this far away shows that the run has some way to go. */
+static const double ELSEWHERE = 0.02;
 
 enum { MODES = 8, MOST_STEPS = 2000 };
 
@@ -51,30 +56,35 @@ static double size_of(const vp_simulation *simulation, const double *vector) {
   return size;
 }
 
-/* The time at which the copy leaves, or NaN if it stays. */
-static double departure(const vp_simulation *simulation, vp_simulation *copy, const double *start) {
+static vp_outlook look_ahead(const vp_simulation *simulation, vp_simulation *copy,
+                             const double *start) {
   const vp_integrator *ahead = &copy->integrator;
   const double now = simulation->integrator.shown;
   const double horizon = now + HORIZON * (now - simulation->origin.t);
-  double slowest = INFINITY, *change = vp_values(ahead->scratch);
+  double slowest = INFINITY, distance = 0, busy_until = 0, *change = vp_values(ahead->scratch);
   while (ahead->shown < horizon && vp_simulation_step(copy, NULL) == VP_OK) {
     const double rate = size_of(simulation, vp_values(ahead->yp));
     slowest = fmin(slowest, rate);
-    if (!(rate > SPEED_UP * slowest))
-      continue;
     vp_vector_sum(&copy->system->visible, 1, vp_values(ahead->y), -1, start, change);
-    /* A creep that goes on for ever, or rounding, is no departure. */
-    if (size_of(simulation, change) > FAR && rate * (ahead->shown - now) > FAR)
-      return ahead->shown;
+    distance = size_of(simulation, change);
+    if (!(rate * (ahead->shown - now) > FAR))
+      continue;
+    busy_until = ahead->shown;
+    if (distance > FAR && rate > SPEED_UP * slowest)
+      return (vp_outlook){.restless_until = busy_until, .is_unstable = true};
   }
-  return NAN;
+  /* A creep that goes on for ever is as steady as the run will get. */
+  const bool settles = distance > ELSEWHERE && busy_until < ahead->shown;
+  return (vp_outlook){.restless_until = settles ? busy_until : 0};
 }
 
 bool vp_outlook_is_calm(vp_simulation *simulation) {
   const vp_integrator *integrator = &simulation->integrator;
   const vp_system *system = simulation->system;
-  if (integrator->shown < simulation->restless_until)
+  vp_outlook *outlook = &simulation->outlook;
+  if (integrator->shown < outlook->restless_until)
     return false;
+  *outlook = (vp_outlook){0};
   /* An exactly uniform state has nothing that could grow. */
   if (integrator->sizes.departure == 0)
     return true;
@@ -85,12 +95,22 @@ bool vp_outlook_is_calm(vp_simulation *simulation) {
   options.atol = fmin(options.atol, 1e-3 * RTOL);
   options.max_steps = MOST_STEPS;
   vp_simulation *copy = NULL;
-  double leaves_at = NAN;
   if (from.y && disturb(simulation, memcpy(from.y, vp_values(integrator->y), size)) &&
       vp_simulation_twin(simulation, &options, &from, NULL, &copy, NULL) == VP_OK)
-    leaves_at = departure(simulation, copy, from.y);
+    *outlook = look_ahead(simulation, copy, from.y);
   vp_simulation_free(copy);
   free(from.y);
-  simulation->restless_until = fmax(simulation->restless_until, leaves_at);
-  return isnan(leaves_at);
+  return outlook->restless_until == 0;
+}
+
+void vp_outlook_report(vp_simulation *simulation) {
+  if (!simulation->outlook.is_unstable || simulation->found_unstable ||
+      simulation->integrator.steps > simulation->was_slow_at + 1)
+    return;
+  simulation->found_unstable = true;
+  vp_notices_give(&simulation->notices,
+                  "at t = %.6g, the run has all but stopped, but is not steady: the state is "
+                  "unstable, and a slightly disturbed copy leaves it. Run for longer, or add "
+                  "vp.noise to a start that is symmetric",
+                  simulation->integrator.shown);
 }

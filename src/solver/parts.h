@@ -14,10 +14,12 @@ typedef struct {
   bool at_rest;
 } vp_origin;
 
-/* Formulas on the centres; see pole.c. */
+/* See pole.c. */
 typedef struct {
-  int force[3], margin;
-  bool is_near; /* the margin is small, and is read at every step */
+  int margin;    /* a formula on the centres */
+  bool is_local; /* no long-range stress holds back the shortest waves */
+  bool is_near;  /* the margin is small, and is read at every step */
+  double judged; /* the least margin at the last verdict */
 } vp_pole;
 
 /* The largest speed of the matrix, when a steady state was last looked for. */
@@ -26,6 +28,12 @@ typedef struct {
   double t, speed;
   bool has_settled;
 } vp_flow;
+
+/* What a disturbed copy did, from the last state that seemed steady; see outlook.c. */
+typedef struct {
+  double restless_until; /* 0 if it stayed */
+  bool is_unstable;
+} vp_outlook;
 
 struct vp_simulation {
   vp_model *model;
@@ -37,8 +45,8 @@ struct vp_simulation {
   vp_origin origin;
   vp_check *check;   /* see check.h; NULL if it is off */
   vp_program *watch; /* see watch.h */
-  bool has_limits;   /* some of what it finds can end the run */
-  vp_extent strain;  /* over the run so far */
+  bool reads_each_step;
+  vp_extent strain; /* over the run so far */
   vp_pole pole;
   vp_flow flow;
   vp_magnitudes initial;
@@ -48,8 +56,9 @@ struct vp_simulation {
   vp_error failure;         /* once it is set, no other step is tried */
   double last_meaningful; /* the time at which a limit was met, or infinity */
   double milestone;       /* the time reached some hundred steps ago */
-  bool found_negative, found_weak_grip, found_fold, began_afresh;
-  double restless_until; /* when a disturbed copy left the last state that seemed steady */
+  bool found_negative, found_weak_grip, found_fold, found_unstable, began_afresh;
+  vp_outlook outlook;
+  long was_slow_at; /* the last step at which the rates were within the `steady` asked for */
   double seconds;
   vp_arena arena; /* holds the edges' texts */
 };

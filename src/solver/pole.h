@@ -12,6 +12,6 @@ int vp_pole_write(vp_simulation *simulation);
 
 /* Fails if the state shown is singular. Ask only if the margin is negative: that alone is not
  * enough, since the wave must also fit where it is so. */
-vp_status vp_pole_judge(const vp_simulation *simulation, vp_error *error);
+vp_status vp_pole_judge(vp_simulation *simulation, vp_error *error);
 
 #endif

@@ -2,6 +2,8 @@
  * averaging would fold a tenth of the shortest waves into the long ones, which are the seeds. */
 #include "solver/regrid.h"
 
+#include "scheme/vector.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -72,6 +74,20 @@ static void weigh_points(double first, ptrdiff_t taps, double *weights) {
   }
 }
 
+static double weighted_excess(const double *weights, const double *values, double level,
+                              ptrdiff_t taps) {
+  double lanes[VP_LANES] = {0}, rest = 0;
+  ptrdiff_t k = 0;
+  for (; k + VP_LANES <= taps; k += VP_LANES) {
+    VP_SIMD
+    for (int lane = 0; lane < VP_LANES; lane++)
+      lanes[lane] += weights[k + lane] * (values[k + lane] - level);
+  }
+  for (; k < taps; k++)
+    rest += weights[k] * (values[k] - level);
+  return vp_lanes_total(lanes) + rest;
+}
+
 /* Resamples `lines` lines into the transposed result, where the other axis is the fastest. */
 static bool pass(line from, const double *values, line to, double *result, ptrdiff_t lines,
                  vp_regrid_way way) {
@@ -112,10 +128,7 @@ static bool pass(line from, const double *values, line to, double *result, ptrdi
     }
     for (ptrdiff_t j = 0; j < lines; j++) {
       const double *near = rows + j * padded + begin, middle = near[(taps - 1) / 2];
-      double sum = 0;
-      for (ptrdiff_t k = 0; k < taps; k++)
-        sum += weights[k] * (near[k] - middle);
-      result[i * lines + j] = middle + sum / total;
+      result[i * lines + j] = middle + weighted_excess(weights, near, middle, taps) / total;
     }
   }
   free(weights);

@@ -7,7 +7,7 @@
 #include <math.h>
 #include <stdio.h>
 
-/* The strain changes little in this many steps. */
+/* In the paper's model, unless it is driven, the readings change little in this many steps. */
 enum { STRAIN_STEPS = 8 };
 
 /* A grip below this is about to be lost. */
@@ -15,6 +15,11 @@ static const double WEAK_GRIP = 0.15;
 
 /* A margin against a pole below this may be gone within a few steps. */
 static const double NEAR_POLE = 0.3;
+
+/* A verdict on a pole costs several steps. It stands until the margin has changed by this much, or
+ * for this many steps. */
+static const double NEW_MARGIN = 0.02;
+enum { POLE_STEPS = 2 * STRAIN_STEPS };
 
 /* The grid may leave this part of a balanced load over, and this part of a diffusion below zero. */
 static const double IMBALANCE_ALLOWED = 1e-3, NEGATIVE_ALLOWED = 1e-6;
@@ -64,11 +69,9 @@ static int write_damping(vp_system *system, int i) {
 }
 
 /* Below zero if the formula is so somewhere, by more than the integrator's error could make it. */
-static int write_sign(vp_simulation *simulation, int node) {
-  vp_formulas *f = &simulation->system->formulas;
+static int write_sign(vp_formulas *f, int node) {
   vp_graph *g = &f->graph;
   const int size = vp_greatest(f, vp_graph_apply(g, VP_OP_ABS, node, VP_ZERO), VP_CENTRES);
-  simulation->has_limits |= (vp_traits(f, node) & VP_ON_STATE) != 0;
   return vp_add(g, vp_least(f, node, VP_CENTRES), vp_scale(g, NEGATIVE_ALLOWED, size));
 }
 
@@ -87,10 +90,11 @@ bool vp_watch_init(vp_simulation *simulation) {
       [IMBALANCE] = m->imbalance,
       [POLE] = vp_pole_write(simulation),
       [LOAD] = m->load};
-  simulation->has_limits = has_modulus || m->imbalance != VP_ZERO;
-  nodes[DRAG] = write_sign(simulation, vp_write_positive_term(system, system->tissue->drag));
+  simulation->reads_each_step =
+      !system->tissue->is_paper || system->is_timed || has_modulus || m->imbalance != VP_ZERO;
+  nodes[DRAG] = write_sign(f, vp_write_positive_term(system, system->tissue->drag));
   for (int i = 0; i < system->fields; i++)
-    nodes[DIFFUSION + i] = write_sign(simulation, write_damping(system, i));
+    nodes[DIFFUSION + i] = write_sign(f, write_damping(system, i));
   vp_result results[READINGS];
   for (int i = 0; i < DIFFUSION + system->fields; i++)
     results[i] = (vp_result){nodes[i], VP_TO_NUMBER, .index = i};
@@ -186,7 +190,7 @@ static vp_status refuse_sharpening(const vp_simulation *simulation, int i, vp_er
 }
 
 /* With `error` NULL, nothing is located. */
-static vp_status judge(const vp_simulation *simulation, const double *readings, vp_error *error) {
+static vp_status judge(vp_simulation *simulation, const double *readings, vp_error *error) {
   vp_system *system = simulation->system;
   const vp_species *fields = system->tissue->fields;
   const double t = simulation->integrator.shown;
@@ -219,8 +223,10 @@ static vp_status judge(const vp_simulation *simulation, const double *readings, 
   for (int i = 0; i < system->fields && readings; i++)
     if (readings[DIFFUSION + i] < 0)
       return error ? refuse_sharpening(simulation, i, error) : VP_FAILED;
-  if (readings && readings[POLE] < 0)
+  if (readings && readings[POLE] < 0) {
+    simulation->pole.judged = readings[POLE];
     VP_TRY(vp_pole_judge(simulation, error));
+  }
   double lowest;
   const int i = system->tissue->is_paper ? -1 : vp_watch_deficit(simulation, &lowest);
   if (i < 0)
@@ -269,6 +275,12 @@ bool vp_remembers_shape(vp_system *system) {
                              : lasting.b != 0 || lasting.c != 0);
 }
 
+static const char *less_strain(const vp_system *system) {
+  return system->tissue->is_paper
+             ? "Stop earlier, or try a smaller tau, or a larger s or stiffness"
+             : "Stop earlier, or try a weaker active stress or load, or a stiffer matrix or tether";
+}
+
 static void watch_for_fold(vp_simulation *simulation, double least_strain) {
   vp_system *system = simulation->system;
   if (simulation->found_fold || !(least_strain < -1) || !vp_remembers_shape(system))
@@ -283,18 +295,21 @@ static void watch_for_fold(vp_simulation *simulation, double least_strain) {
       &simulation->notices,
       "at t = %.6g, the strain has passed -1, at %s: the matrix has folded over itself. "
       "The equations are for small strains, so from here on the result describes no "
-      "real tissue; sim:stats() has the extremes. Stop earlier, or try a stiffer "
-      "matrix, a stronger tether or a weaker %s",
-      simulation->integrator.shown, where,
-      system->tissue->is_paper ? "traction" : "active stress or load");
+      "real tissue; sim:stats() has the extremes. %s",
+      simulation->integrator.shown, where, less_strain(system));
 }
 
 void vp_watch_step(vp_simulation *simulation) {
   double readings[READINGS];
-  const bool reads = simulation->has_limits || simulation->pole.is_near ||
+  const bool reads = simulation->reads_each_step || simulation->pole.is_near ||
                      simulation->integrator.steps % STRAIN_STEPS == 0;
-  if (reads)
+  if (reads) {
     take_readings(simulation, readings);
+    simulation->pole.is_near = readings[POLE] < NEAR_POLE;
+    if (!simulation->pole.is_local && simulation->integrator.steps % POLE_STEPS != 0 &&
+        fabs(readings[POLE] - simulation->pole.judged) < NEW_MARGIN)
+      readings[POLE] = 0;
+  }
   if (judge(simulation, reads ? readings : NULL, NULL) != VP_OK) {
     end_at_limit(simulation);
     return;
@@ -303,14 +318,14 @@ void vp_watch_step(vp_simulation *simulation) {
     return;
   simulation->strain = (vp_extent){fmin(simulation->strain.low, readings[LEAST_STRAIN]),
                                    fmax(simulation->strain.high, readings[GREATEST_STRAIN])};
-  simulation->pole.is_near = readings[POLE] < NEAR_POLE;
   watch_for_fold(simulation, readings[LEAST_STRAIN]);
   if (simulation->found_weak_grip || !(readings[GRIP] <= WEAK_GRIP))
     return;
   simulation->found_weak_grip = true;
-  vp_notices_give(&simulation->notices,
-                  "at t = %.6g, the strain is nearing the point where %s. The run may fail there, "
-                  "and what lies beyond depends on rounding; boundary = \"wall\" has no such "
-                  "point, though the strain may be as large there",
-                  simulation->integrator.shown, vp_no_grip(simulation));
+  vp_notices_give(
+      &simulation->notices,
+      "at t = %.6g, the strain is nearing the point where %s. The run may fail there, "
+      "and what lies beyond depends on rounding. The matrix is at or near a fold, which "
+      "other edges would not prevent. %s",
+      simulation->integrator.shown, vp_no_grip(simulation), less_strain(simulation->system));
 }

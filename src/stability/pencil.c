@@ -6,14 +6,12 @@
  * found again, as the largest eigenvalues of (K + shift·B)⁻¹B, until all have their digits. */
 #include "stability/pencil.h"
 
+#include "base/lapack.h"
+
 #include <stdlib.h>
 #include <string.h>
 
 _Static_assert((int)VP_PENCIL_SIZE <= (int)VP_MATRIX_ROWS, "room to eliminate");
-
-void dgeev_(const char *left, const char *right, const int *n, double *a, const int *lda,
-            double *re, double *im, double *vl, const int *ldvl, double *vr, const int *ldvr,
-            double *work, const int *lwork, int *info, size_t left_length, size_t right_length);
 
 /* One pass serves the roots within this factor of its shift. */
 static const double SPAN = 1e4;

@@ -164,6 +164,30 @@ static void misuse_is_an_error(void) {
   vp_simulation_free(simulation);
 }
 
+static void a_host_gets_the_verdict_on_its_grid(void) {
+  for (int unchecked = 0; unchecked < 2; unchecked++) {
+    double n[CELLS], error = 0, since = 0;
+    for (int i = 0; i < CELLS; i++)
+      n[i] = 1 + 0.5 * cos(M_PI * 14 * (i + 0.5) / CELLS);
+    vp_simulation_options options = GRID;
+    options.initial[VP_FIELD_N] = n;
+    options.unchecked = unchecked;
+    vp_simulation *simulation = NULL;
+    EXPECT(vp_simulation_create(model, &options, &simulation, NULL) == VP_OK);
+    EXPECT(vp_simulation_resolved(simulation, NULL, NULL) ==
+           (unchecked ? VP_UNCHECKED : VP_RESOLVED));
+    EXPECT(vp_simulation_run(simulation, 0.1, 0, NULL, NULL) == VP_OK);
+    const vp_verdict verdict = vp_simulation_resolved(simulation, &error, &since);
+    int doubts = 0;
+    for (const char *notice; (notice = vp_simulation_notice(simulation));)
+      doubts += strstr(notice, "not resolved") != NULL;
+    EXPECT(doubts == !unchecked);
+    EXPECT(unchecked ? verdict == VP_UNCHECKED && isnan(error) && isnan(since)
+                     : verdict == VP_UNRESOLVED && error > 0.02 && since > 0 && since <= 0.1);
+    vp_simulation_free(simulation);
+  }
+}
+
 int main(void) {
   vp_error error;
   if (job_model(&model, &error) != VP_OK)
@@ -175,6 +199,7 @@ int main(void) {
   RUN(a_resumed_run_is_the_unbroken_one);
   RUN(another_problem_goes_on_but_does_not_resume);
   RUN(a_higher_order_is_the_scripts);
+  RUN(a_host_gets_the_verdict_on_its_grid);
   RUN(misuse_is_an_error);
   lua_close(L);
   vp_model_free(model);

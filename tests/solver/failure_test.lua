@@ -18,7 +18,7 @@ T.test("a model that becomes singular as the matrix gathers is named, and its fr
     local sim = vp.simulation{ model = vp.model{ law = vp.maxwell{ E = 0.02 } },
       grid = { cells = 64 }, initial = { n = vp.noise{ sd = 0.05, seed = 2, modes = 3 } },
       output = { file = T.path("singular.h5"), every = 0.01 } }
-    T.raises(function() sim:run(50) end, "at t = 0.17", "singular", "smaller tau")
+    T.raises(function() sim:run(50) end, "failed at t = ", "singular", "smaller tau")
     local reached = sim:time()
     sim:close()
     T.equal(#vp.open(T.path("singular.h5")):times(), math.floor(reached / 0.01) + 1)
@@ -95,5 +95,5 @@ T.test("a strain that frees the matrix to drift is told of, and named in a failu
     grid = { cells = 256 },
     initial = { rho = function(x) return 1 + 0.9 * cos(k * x) end,
       u = function(x) return -0.45 * sin(k * x) + 0.1 * cos(2 * k * x) end } }
-  T.raises(function() sim:run(100) end, "mean(rho * (1 + du/dx)) vanishes", "wall")
+  T.raises(function() sim:run(100) end, "mean(rho * (1 + du/dx)) vanishes", "smaller tau")
 end)

@@ -96,6 +96,49 @@ T.test("a matrix that has only begun to move is not steady", function()
   T.below(3, sim:time())
 end)
 
+T.test("a run does not stop beside an unstable pattern, and is not disturbed", function()
+  local options = { grid = { cells = 128 }, solver = { check = false },
+    initial = { n = vp.noise{ sd = 0.01, modes = 12, seed = 80 } },
+    model = vp.model{ law = vp.viscous{ eta = 2.06 }, D = 0.0295, alpha = 0.116, r = 0.68, s = 25.6,
+      lambda = 0.226, tau = 0.111, beta = 0.00712 } }
+  T.equal(S.run(1117, options):pattern().peaks, 2)
+  local sim = vp.simulation(options)
+  T.equal(sim:run(1e6, { steady = 1e-6 }), "steady")
+  T.equal(sim:pattern().peaks, 3)
+  T.equal(S.distance(sim, S.run(sim:time(), options)), 0)
+end)
+
+T.test("nor on its way, however slow the unit of time makes it", function()
+  for seed = 1, 3 do
+    local sim = vp.simulation{ grid = { cells = 128 },
+      model = vp.model{ law = vp.maxwell{ eta = 1e4 }, D = 1e-6, alpha = 5e-6, r = 1e-4 },
+      initial = { n = vp.noise{ sd = 0.01, modes = 12, seed = seed } } }
+    T.equal(sim:run(1e9, { steady = 1e-6 }), "steady")
+    local n = sim:field("n")
+    T.equal(sim:pattern().peaks, 4)
+    sim:run(1e9)
+    T.below(T.distance(n, sim:field("n")), 0.025 * n:max())
+  end
+end)
+
+T.test("a run that only its symmetry holds in place says so", function()
+  T.contains(S.notices[[
+    local sim = vp.simulation{ model = vp.model{ law = vp.kelvin_voigt{}, tau = 1.5 },
+      grid = { cells = 96 }, solver = { rtol = 1e-3, atol = 1e-6, check = false },
+      initial = { rho = function(x)
+        return 1 + 0.3 * math.cos(16 * math.pi * x) + 1e-9 * math.cos(4 * math.pi * x)
+      end } }
+    assert(sim:run(1e4, { steady = 1e-6 }) == "end")
+  ]], "is not steady", "unstable")
+end)
+
+T.test("a creep that never ends is steady once it is slow enough", function()
+  local sim = vp.simulation{ model = vp.tissue{ fields = { c = { diffusion = 1, source = 1e-4 } } },
+    grid = { cells = 16 }, initial = { c = function(x) return 2 + cos(2 * pi * x) end } }
+  T.equal(sim:run(1e6, { steady = 2e-4 }), "steady")
+  T.below(sim:time(), 10)
+end)
+
 local function pattern_of(grid, n)
   return vp.simulation{ model = S.maxwell, grid = grid, initial = { n = n } }:pattern()
 end

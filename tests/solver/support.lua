@@ -10,6 +10,10 @@ S.named = { "elastic", "viscous", "kelvin_voigt", "maxwell", "sls", "jeffrey" }
 S.tight = { rtol = 1e-9, atol = 1e-12 }
 S.maxwell = vp.model{ law = vp.maxwell{} }
 
+-- It is singular only once the matrix has gathered.
+S.singular_later = vp.model{ law = vp.maxwell{ E = 0.408, eta = 2.26 }, D = 0.0111, alpha = 0.0211,
+  r = 0.4, s = 6.45, lambda = 0.357, tau = 0.51, beta = 0.00232 }
+
 -- A smooth periodic start on the unit interval or square, with no symmetry.
 S.wavy = {
   n = function(x, y) return 1 + 0.2 * cos(2 * pi * (x + (y or 0))) + 0.1 * sin(4 * pi * x + 1) end,

@@ -85,6 +85,16 @@ local function status_of(info)
   return show(info.status) .. (reason and ", " .. show(reason) or "")
 end
 
+---@param info table
+---@return string?
+local function verdict_of(info)
+  if info.resolved == nil then return nil end
+  local since, error = info.unresolved_since, info.grid_error
+  return (info.resolved and "yes" or "no")
+    .. (type(since) == "number" and (", from t = %.3g on"):format(since) or "")
+    .. (type(error) == "number" and (", with an error of about %.2g%%"):format(100 * error) or "")
+end
+
 ---@param saved viscopat.Run
 ---@param info table
 local function print_progress(saved, info)
@@ -95,6 +105,7 @@ local function print_progress(saved, info)
   line("frames", info.frames == 0 and "none"
     or ("%d, from t = %.10g to %.10g"):format(info.frames, saved:time(1), saved:time()))
   line("fields", table.concat(saved:names(), ", "))
+  line("resolved", verdict_of(info))
   if type(info.least_strain) == "number" and type(info.greatest_strain) == "number" then
     line("strain", ("from %.3g to %.3g"):format(info.least_strain, info.greatest_strain))
   end

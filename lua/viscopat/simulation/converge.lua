@@ -12,6 +12,7 @@ local FIRST_CELLS, MOST_CELLS = { 64, 32 }, { 65536, 512 * 512 }
 local MARGIN = 0.7
 -- The search ends after this many tries that did not halve the error, or this many failed runs.
 local MOST_STALLS, MOST_FAILURES = 4, 4
+local TIGHTEST = 1e-11
 
 ---@param t table
 ---@return table
@@ -39,23 +40,36 @@ rules.grid = function(value, name)
 end
 local read = check.fields(rules)
 
+local closing = { __close = function(state) state.handle:close() end }
+
 ---@param options table
+---@param rtol number? in place of theirs
 ---@return SimulationState
-local function unwatched(options)
+local function unwatched(options, rtol)
   options = copy(options)
   options.output, options.solver = {}, copy(options.solver)
   options.solver.check = false
-  return setup.state(options)
+  if rtol then options.solver.rtol, options.solver.atol = rtol, 1e-3 * rtol end
+  return setmetatable(setup.state(options), closing)
 end
 
 ---@param options table
 ---@param t_end number
 ---@return viscopat.Error
 local function try(options, t_end)
-  local state = unwatched(options)
-  local _ <close> = setmetatable({}, { __close = function() state.handle:close() end })
+  local state <close> = unwatched(options)
   errors.advance(state, t_end, "vp.converge")
-  return errors.measure(state, options.grid.dim == 1 and 3 or 2)
+  return errors.measure(state, 2)
+end
+
+---When two runs part that differ only in the last digits of each step.
+---@param options table
+---@param t_end number
+---@return number?
+local function horizon(options, t_end)
+  local a <close> = unwatched(options, 10 * TIGHTEST)
+  local b <close> = unwatched(options, TIGHTEST)
+  return errors.parting(a, b, t_end, "vp.converge")
 end
 
 ---@param tolerance number
@@ -82,7 +96,7 @@ function converge.search(given)
   if is_free and options.scheme ~= "upwind" and errors.allows_high_order(options.grid) then
     options.order = tolerance < 1e-5 and 8 or 6
   end
-  solver.rtol = math.max(math.min(solver.rtol or 1e-6, 1e-3 * tolerance), 1e-11)
+  solver.rtol = math.max(math.min(solver.rtol or 1e-6, 1e-3 * tolerance), TIGHTEST)
   local best, stalls, failures, atol = math.huge, 0, 0, solver.atol
   while true do
     solver.atol = atol or 1e-3 * solver.rtol
@@ -100,7 +114,13 @@ function converge.search(given)
     else
       stalls = result.relative < math.min(best, 0.2) / 2 and 0 or stalls + 1
       best = math.min(best, result.relative)
-      if stalls == MOST_STALLS then
+      local parting = stalls == 2 and not result.converged
+        and errors.attempt(horizon, options, t_end)
+      if parting then
+        give_up(tolerance, "the solution is chaotic, or grows from rounding errors. On %s, two "
+          .. "runs with rtol = %g and %g have different patterns by t = %.3g. Try an earlier "
+          .. "t_end, or compare averages over many seeds", where, 10 * TIGHTEST, TIGHTEST, parting)
+      elseif stalls == MOST_STALLS then
         give_up(tolerance, "the error has stopped falling, and is %.2g on %s with rtol = %.2g. %s",
           result.relative, where, solver.rtol, result.relative > 0.1
           and "The solution is probably chaotic, or grows from rounding errors; try an earlier "
@@ -114,7 +134,7 @@ function converge.search(given)
       end
     end
     options.grid = errors.refine(options.grid, factor)
-    solver.rtol = math.max(solver.rtol / 5, 1e-11)
+    solver.rtol = math.max(solver.rtol / 5, TIGHTEST)
     if grid.count(options.grid) > MOST_CELLS[options.grid.dim] then
       give_up(tolerance, "%s, and the next try would need %s", failure
         or ("the error is %.2g on %s"):format(result.relative, where), grid.describe(options.grid))

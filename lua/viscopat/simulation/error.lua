@@ -1,7 +1,7 @@
 -- sim:error(): how far a simulation's fields lie from the equations' true solution.
 --
--- The run is repeated on a ladder of finer grids and tighter tolerances, at a higher order where the
--- edges allow it, until two rungs agree much better with each other than with the run.
+-- The run is repeated on a ladder of finer grids and tighter tolerances, at a higher order where
+-- the edges allow it, until two rungs agree much better with each other than with the run.
 local core = require "viscopat.core.simulation"
 local grid = require "viscopat.simulation.grid"
 local host = require "viscopat.core.host"
@@ -14,11 +14,15 @@ local errors = {}
 
 -- Two rungs must differ by less than this part of the run's error, and of the fields' range.
 local AGREEMENT, SAME_PATTERN = 0.35, 0.1
+-- If this rung still has another pattern than the one before, no more are tried.
+local LAST_HOPE = 3
 -- A field whose range is below this part of its size is flat, and is measured against its size.
 local FLAT = 1e-9
 -- Relative errors below this are rounding.
 local ROUNDING = 1e-11
 local TIGHTEST = 1e-12
+-- How many times two runs are compared, to see when they part.
+local LOOKS = 50
 
 ---@class viscopat.Error
 ---@field absolute table<string, number> the largest error of each field
@@ -42,6 +46,16 @@ local metatable = {
 ---@return number
 local function largest(values)
   return math.max(values:max(), -values:min())
+end
+
+---What a field's error is measured against.
+---@param values viscopat.Array
+---@param size number the field's at the start
+---@return number
+local function scale_of(values, size)
+  local range = values:max() - values:min()
+  size = math.max(size, largest(values))
+  return range > FLAT * size and range or size > 0 and size or 1
 end
 
 ---Calls `work`, and returns its failure as a text. An interrupt is no failure.
@@ -68,6 +82,28 @@ function errors.advance(state, t, label)
     meter:update((reached - from) / (t - from), ("t = %.6g of %.6g"):format(reached, t))
   end
   handle:advance(t)
+end
+
+---The first time, up to t, at which two simulations on one grid show different patterns.
+---@param a SimulationState
+---@param b SimulationState
+---@param t number
+---@param label string for the progress line
+---@return number?
+function errors.parting(a, b, t, label)
+  local meter <close> = progress.new(("%s, %s"):format(label, grid.describe(a.grid)))
+  local fields = core.fields(a.model)
+  for i = 1, LOOKS do
+    meter:update((i - 1) / LOOKS, "testing for chaos")
+    errors.advance(a, t * i / LOOKS, label)
+    errors.advance(b, t * i / LOOKS, label)
+    for _, field in ipairs(fields) do
+      local own, other = a.handle:field(field.name), b.handle:field(field.name)
+      local scale = math.max(scale_of(own, 0), 1e-3 * largest(own))
+      if largest(own - other) > SAME_PATTERN * scale then return a.handle:time() end
+    end
+  end
+  return nil
 end
 
 ---The same grid with more cells. An axis of one cell stays so.
@@ -121,11 +157,11 @@ end
 ---@param below Rung? the rung before it
 ---@param gain number how many times smaller a rung's error should be than the last one's
 ---@return viscopat.Error
+---@return number gap between the two rungs
 local function estimate(state, rung, below, gain)
   local result, gap = { absolute = {}, difference = {}, relative = 0 }, below and 0 or math.huge
   for name, best in pairs(rung.fields) do
-    local range, size = best:max() - best:min(), math.max(largest(best), rung.sizes[name])
-    local scale = range > FLAT * size and range or size > 0 and size or 1
+    local scale = scale_of(best, rung.sizes[name])
     if below then
       local change = best - below.fields[name]
       gap, best = math.max(gap, largest(change) / scale), best + change / (gain - 1)
@@ -138,7 +174,7 @@ local function estimate(state, rung, below, gain)
   result.reason = below and not result.converged
     and ("runs on %s and on %s still differ by %.2g of the fields' range"):format(
       grid.describe(below.grid), grid.describe(rung.grid), gap) or nil
-  return result
+  return result, gap
 end
 
 ---@param state SimulationState
@@ -165,10 +201,14 @@ local function ladder(state, info, order, rungs)
       result.reason = ("on %s, %s"):format(grid.describe(g), failure)
       break
     end
-    result, below = estimate(state, rung, below, ratio ^ (scheme == "upwind" and 1 or order)), rung
-    if result.converged then break end
+    local gap
+    result, gap = estimate(state, rung, below, ratio ^ (scheme == "upwind" and 1 or order))
+    if result.converged or k >= LAST_HOPE and gap > SAME_PATTERN then break end
+    below = rung
   end
-  for _, name in ipairs(info.fields) do result.absolute[name] = result.absolute[name] or math.huge end
+  for _, name in ipairs(info.fields) do
+    result.absolute[name] = result.absolute[name] or math.huge
+  end
   return result
 end
 

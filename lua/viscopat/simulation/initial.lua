@@ -210,7 +210,9 @@ end
 ---@return boolean
 local function is_formula(start)
   local options = source.of(start) and source.of(start).options
-  if check.kind(start) ~= "noise" then return type(start) == "number" or type(start) == "function" end
+  if check.kind(start) ~= "noise" then
+    return type(start) == "number" or type(start) == "function"
+  end
   return (options.modes ~= nil or options.sd == 0) and is_formula(options.mean or 0)
 end
 
@@ -221,6 +223,7 @@ end
 ---@param first FieldRequest
 ---@return table source
 local function pin(start, values, first)
+  if check.kind(start) == "start" then return start end
   local repeats
   return source.new("start", {
     text = source.describe(start), seed = source.of(start) and source.of(start).seed,

@@ -6,6 +6,8 @@ local report = {}
 
 -- Of failures, and of different notices.
 local MOST_SHOWN = 5
+-- Every notice from a run's check of its grid has these words. They are summed up at the end.
+local DOUBT = " is not resolved"
 
 ---@class Report
 local Report = {}
@@ -17,7 +19,7 @@ Report.__index = Report
 ---@return Report
 function report.new(label, points, count)
   return setmetatable({ label = label, points = points, count = count, line = progress.new(label),
-    finished = 0, failed = 0, notices = {}, shown = 0, unshown = 0 }, Report)
+    finished = 0, failed = 0, notices = {}, shown = 0, unshown = 0, doubted = 0 }, Report)
 end
 
 ---@param index integer
@@ -34,7 +36,18 @@ end
 ---@param outcome Outcome
 function Report:add(outcome)
   self.finished = self.finished + 1
-  for _, text in ipairs(outcome.notices or {}) do self:notice(outcome.index, text) end
+  local doubt
+  for _, text in ipairs(outcome.notices or {}) do
+    if text:find(DOUBT, 1, true) then
+      doubt = doubt or text
+    else
+      self:notice(outcome.index, text)
+    end
+  end
+  if doubt then self.doubted = self.doubted + 1 end
+  if doubt and not (self.first_doubt and self.first_doubt.index < outcome.index) then
+    self.first_doubt = { index = outcome.index, text = doubt }
+  end
   if outcome.changed and not self.warned then
     self.warned = true
     progress.notice(("%s: run changes `%s`, which neither the script nor other points will see; "
@@ -58,6 +71,12 @@ end
 
 function Report:__close()
   self.line:close()
+  if self.first_doubt then
+    progress.notice(("%s: the result depends on the grid at %d of %d points; return "
+      .. "sim:info().resolved from `run` to see which. The first is %s: %s"):format(self.label,
+      self.doubted, self.finished, space.show(self.points, self.first_doubt.index),
+      self.first_doubt.text))
+  end
   if self.unshown > 0 then
     progress.notice(("%s: %d more notices from points are not shown"):format(self.label,
       self.unshown))
