@@ -107,6 +107,7 @@ T.test("with changes what it is given, and records nothing again", function()
   first:parameters().k = 9
   T.contains(tostring(first), "dcells/dt = k*cells", "k = 1")
   T.raises(function() second:with{ kk = 1 } end, "unknown key `kk`", "did you mean `k`")
+  T.raises(function() second:with{ parameters = { kk = 1 } } end, "no term reads", "mean `k`")
   T.raises(function() first:with{ k = "1" } end, "k must be a finite number")
   T.raises(function() return first.k end, "parameters().k")
   T.raises(function() first:term("traction", 1, 1) end, "print(tissue)")
@@ -221,6 +222,7 @@ T.test("settings that make no sense are refused by name", function()
     ["named `stress_xx`"] = { fields = { stress_xx = {} } },
     ["named `a b`"] = { fields = { ["a b"] = {} } },
     ["1 to 63 ASCII"] = { fields = { ["a\0"] = {} } },
+    ["named `mean`, since"] = { fields = { mean = { source = function(s) return -s.mean end } } },
     ["parameter cannot be named `2k`"] = { fields = c, parameters = { ["2k"] = 1 } },
     ["drag needs a law"] = { fields = c, drag = 1 }, ["nu needs a law"] = { fields = c, nu = 0.3 },
     ["reads stress, but a tissue without a law"] = { fields = { c = { source = stress } } },

@@ -117,6 +117,10 @@ end
 local function record(settings, name)
   local fields, parameters = check.keys(settings.fields), check.keys(settings.parameters)
   for _, field in ipairs(fields) do
+    if field == "mean" or field == "laplacian" then
+      check.fail("%s: a field cannot be named `%s`, since terms already read s.%s; rename it", name,
+        field, field)
+    end
     for _, key in ipairs(build.TAXIS) do
       for _, other in ipairs(check.keys(settings.fields[field][key] or {})) do
         if not settings.fields[other] then
@@ -176,7 +180,9 @@ end
 local function reads_parameter(settings, name)
   local texts = {}
   build.each_term(settings, function(holder, key) texts[#texts + 1] = holder[key] end)
-  for _, element in ipairs(laws.varying(settings.law)) do texts[#texts + 1] = element.value end
+  for _, element in ipairs(settings.law and laws.varying(settings.law) or {}) do
+    texts[#texts + 1] = element.value
+  end
   return table.concat(texts, " "):find("%f[%w_]p%." .. name .. "%f[^%w_]") ~= nil
 end
 
@@ -255,7 +261,14 @@ function build.with(base, changes)
   local checked = read_settings(others, name)
   for key in pairs(others) do settings[key] = checked[key] end
   settings.fields = merged(base.fields, checked.fields or {})
-  return make(settings, name)
+  local tissue = make(settings, name)
+  for _, key in ipairs(check.keys(added)) do
+    if not base.parameters[key] and not reads_parameter(settings, key) then
+      check.fail("%s: parameters: `%s` is new, and no term reads it%s", name, key,
+        check.suggestion(key, check.keys(base.parameters)))
+    end
+  end
+  return tissue
 end
 
 return build
