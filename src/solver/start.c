@@ -140,12 +140,22 @@ static vp_outcome project(vp_newton *newton, const vp_start *start, double h) {
 
 /* ---- Rates ---- */
 
+/* Whether an active stress that reads the rate of dilation is all the viscosity that a plane has.
+ */
+static bool has_only_bulk_viscosity(vp_system *system) {
+  const vp_mechanics *m = &system->mechanics;
+  return system->grid.dim == 2 && m->has_stress && !m->has_drag &&
+         (vp_traits(&system->formulas, m->active) & VP_ON_RATE) &&
+         !(vp_traits(&system->formulas, m->shear) & VP_ON_RATE);
+}
+
 /* Whether the law's highest order fails to resist shear or compression. Then not every u is
  * allowed, and some combinations of the material's equations are constraints too. */
-static bool may_jump(const vp_system *system) {
+static bool may_jump(vp_system *system) {
   const vp_blend top = system->chain.row[system->chain.order];
-  return system->chain.order > 0 && !system->mechanics.has_drag &&
-         (top.b == 0 || top.b + top.c == 0);
+  return has_only_bulk_viscosity(system) ||
+         (system->chain.order > 0 && !system->mechanics.has_drag &&
+          (top.b == 0 || top.b + top.c == 0));
 }
 
 /* Subtracts δ/h from y′, where δ solves the implicit step of length h for this right side. */
@@ -165,7 +175,7 @@ static vp_outcome correct_rates(vp_newton *newton, const vp_start *start, double
  * nearly equal states. A constant law is linear in y′, so the first solve settles it; the fluxes
  * are not, and take a few more. */
 static vp_outcome find_rates(vp_newton *newton, const vp_start *start, double h) {
-  const vp_system *system = newton->system;
+  vp_system *system = newton->system;
   double last = INFINITY, first = 0;
   bool slow = true;
   for (int i = 0; i < MOST_ITERATIONS; i++) {
@@ -222,7 +232,7 @@ static double jump_size(const vp_system *system, const vp_start *start, double h
  * shrink with h. */
 static vp_outcome find_rates_past_jumps(vp_newton *newton, const vp_start *start, double h,
                                         double rate) {
-  const vp_system *system = newton->system;
+  vp_system *system = newton->system;
   for (int jumps = 0;; jumps++) {
     weigh(start);
     vp_outcome outcome = find_rates(newton, start, h);
@@ -297,6 +307,8 @@ static double instant(vp_system *system, const vp_start *start, double rate) {
   double h = INSTANT / rate;
   if (!may_jump(system))
     return h;
+  if (has_only_bulk_viscosity(system))
+    return 1e-4 / rate;
   const double spacing = fmin(system->grid.spacing[0], system->grid.spacing[system->grid.dim - 1]);
   const double hold =
       spacing * spacing *

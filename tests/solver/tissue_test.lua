@@ -153,3 +153,19 @@ T.test("the reduced model after Goehring et al. polarises", function()
   T.near(sim:field("A")[1], 2.16349, 1e-5)
   T.near(sim:field("A")[100], 0.069333, 1e-6)
 end)
+
+T.test("an active stress that reads the rate of dilation is a bulk viscosity in 2D", function()
+  local function dilation(law, viscosity, linear)
+    local model = vp.tissue{ law = law, tether = 1, fields = { n = { diffusion = 0.1 } },
+      active_stress = function(s) return 0.1 * s.n + viscosity * s.dilation_rate end }
+    local sim = vp.simulation{ model = model, grid = { cells = { 8, 6 } },
+      initial = { n = S.wavy.n }, solver = { linear = linear, notices = false } }
+    sim:run(1)
+    return sim:field("dilation")
+  end
+  local want = dilation(vp.law{ a0 = 1, a1 = 1, b1 = 1, c1 = 0.05, c2 = 0.05 }, 0)
+  for _, linear in ipairs{ "klu", "krylov" } do
+    local got = dilation(vp.law{ a0 = 1, a1 = 1, b1 = 1 }, 0.05, linear)
+    T.below(T.distance(got, want), 1e-4 * want:max())
+  end
+end)
