@@ -115,6 +115,21 @@ function Run:coordinates()
   return grid.coordinates(state_of(self, "coordinates").grid)
 end
 
+---A field's size at the start, or if it was zero then, the most in a few of the later frames.
+---@param run table
+---@param name string
+---@param frames integer
+---@return number
+local function typical_size(run, name, frames)
+  local size = 0
+  for k = 0, 8 do
+    local values = run:field(name, 1 + (frames - 1) * k // 8)
+    size = math.max(size, values:max(), -values:min())
+    if k == 0 and size > 0 then break end
+  end
+  return size
+end
+
 ---The peaks, amplitude and wavenumber of a field: by default n, or else the first.
 ---@param frame? integer from 1, or from -1 backwards; the last by default
 ---@param options? { field: string? } which may also come first
@@ -122,10 +137,15 @@ end
 function Run:pattern(frame, options)
   if check.kind(frame) == "table" and options == nil then frame, options = nil, frame end
   local state = state_of(self, "pattern")
-  local values = self:field(names.chosen(state.names, options, "saved:pattern"),
-    frame_index(state, frame, "pattern"))
+  local name = names.chosen(state.names, options, "saved:pattern")
+  local values = self:field(name, frame_index(state, frame, "pattern"))
   local attributes = state.attributes
   local settings = { rtol = attributes.rtol, atol = attributes.atol, order = attributes.order }
+  -- atol shrinks with a small field, as it did in the run.
+  if values:max() - values:min() < 4 * settings.atol and names.is_field(state.names, name) then
+    local size = typical_size(self, name, #state.times)
+    settings.atol = settings.atol * (size > 1e-200 and math.min(size, 1) or 1)
+  end
   return summary.new(simulation_core.pattern(grid.flatten(state.grid, settings), values))
 end
 

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "solver/start.h"
+#include "solver/typical.h"
 
 #include <float.h>
 #include <math.h>
@@ -147,7 +148,7 @@ static vp_outcome begin(vp_integrator *integrator, double t, bool at_rest) {
   integrator->origin = integrator->shown = t;
   integrator->is_sudden = integrator->is_due = false;
   set_clock(integrator, 0);
-  vp_tolerance_adopt(&integrator->tolerance, start.y);
+  vp_typical_sizes(integrator->newton.system, start.y, integrator->tolerance.typical);
   vp_outcome outcome = vp_start_find(&integrator->newton, &start);
   integrator->instant = start.instant;
   integrator->is_sudden = start.is_sudden;

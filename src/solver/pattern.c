@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/fourier.h"
 #include "solver/extreme.h"
+#include "solver/parts.h"
 #include "tissue/tissue.h"
 
 #include <math.h>
@@ -128,7 +129,7 @@ vp_status vp_pattern_of(const vp_simulation_options *settings, const double *n, 
     low = fmin(low, n[i]);
     high = fmax(high, n[i]);
   }
-  const double noise = 2 * (settings->rtol * fabs(high) + settings->atol);
+  const double noise = 2 * (settings->rtol * fmax(high, -low) + settings->atol);
   *pattern = (vp_pattern){.amplitude = (high - low) / 2};
   if (high - low <= noise)
     return VP_OK;
@@ -153,11 +154,14 @@ vp_status vp_simulation_pattern(const vp_simulation *simulation, const char *fie
   double *n = malloc(cells * sizeof *n);
   if (!n)
     return vp_no_memory(error);
-  vp_status status = vp_simulation_values(
-      simulation, field ? field : tissue->fields[vp_tissue_main_field(tissue)].name, cells, n,
-      error);
+  const char *name = field ? field : tissue->fields[vp_tissue_main_field(tissue)].name;
+  const int index = vp_tissue_find(tissue, name);
+  vp_simulation_options settings = *vp_simulation_settings(simulation);
+  if (index >= 0)
+    settings.atol = vp_tolerance_floor(&simulation->integrator.tolerance, index);
+  vp_status status = vp_simulation_values(simulation, name, cells, n, error);
   if (status == VP_OK)
-    status = vp_pattern_of(vp_simulation_settings(simulation), n, pattern, error);
+    status = vp_pattern_of(&settings, n, pattern, error);
   free(n);
   return status;
 }

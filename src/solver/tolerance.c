@@ -24,16 +24,6 @@ static vp_extent extent_of(const vp_system *system, const double *y, int array) 
                          y + vp_array_at(system, array));
 }
 
-void vp_tolerance_adopt(vp_tolerance *tolerance, const double *y) {
-  const vp_system *system = tolerance->system;
-  for (int i = 0; i < system->fields; i++) {
-    const double size = magnitude(extent_of(system, y, i)),
-                 uniform = fabs(system->tissue->fields[i].uniform);
-    if (tolerance->typical[i] == 0)
-      tolerance->typical[i] = size > 1e-200 ? size : uniform > 0 ? uniform : 1;
-  }
-}
-
 double vp_tolerance_floor(const vp_tolerance *tolerance, int field) {
   return tolerance->atol * fmin(1, tolerance->typical[field]);
 }

@@ -3,7 +3,7 @@
  * With the usual weights, 1/(rtol |y| + atol), a perturbation below the tolerances is invisible,
  * and long implicit steps damp it even where it should grow. So errors are weighed against the
  * state's departure from uniformity whenever that is the smaller, down to rounding. And atol is
- * meant for a field of size 1: it shrinks with one that starts smaller. */
+ * meant for a field of size 1: it shrinks with one that is typically smaller. */
 #ifndef VP_SOLVER_TOLERANCE_H
 #define VP_SOLVER_TOLERANCE_H
 
@@ -12,7 +12,7 @@
 typedef struct {
   vp_system *system;
   double rtol, atol;
-  double typical[VP_MAX_FIELDS]; /* each field's size at the start */
+  double typical[VP_MAX_FIELDS]; /* from the first state: see typical.h */
 } vp_tolerance;
 
 typedef struct {
@@ -21,9 +21,6 @@ typedef struct {
   double displacement;         /* the largest component of u */
   double departure; /* the largest range: a field's against its scale, u's against the domain */
 } vp_magnitudes;
-
-/* Takes the typical sizes from the first state that it is given. */
-void vp_tolerance_adopt(vp_tolerance *tolerance, const double *y);
 
 /* A field's atol. */
 double vp_tolerance_floor(const vp_tolerance *tolerance, int field);

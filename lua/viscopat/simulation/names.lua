@@ -42,6 +42,18 @@ function names.find(list, value, name)
   return check.one_of(table.unpack(list))(value, name)
 end
 
+---Whether a name is one of the tissue's own fields, which come before the displacement.
+---@param list Names
+---@param name string
+---@return boolean
+function names.is_field(list, name)
+  for _, other in ipairs(list) do
+    if list.mechanics and (other == "u" or other == "ux") then return false end
+    if other == name then return true end
+  end
+  return false
+end
+
 ---The field that an options table asks for: by default n, or else the first.
 ---@param list Names
 ---@param options any
