@@ -254,25 +254,30 @@ static vp_outcome find_rates_past_jumps(vp_newton *newton, const vp_start *start
   }
 }
 
-/* Whether the drag somewhere holds a cell back for less than a thousand times h, where the law has
- * no viscosity to do so. */
+/* Whether the drag holds something back for less than a thousand times h: a cell, where the law has
+ * no viscosity to do so, or the whole body against its tethers. */
 static bool is_slack(vp_newton *newton, const vp_start *start, double h) {
   vp_system *system = newton->system;
   vp_formulas *f = &system->formulas;
+  vp_graph *g = &f->graph;
   const vp_mechanics *m = &system->mechanics;
-  if (!m->has_drag || (vp_traits(f, m->stress) & VP_ON_RATE))
+  if (!m->has_drag)
     return false;
   vp_jacobian_aim(&newton->jacobian, state_of(start), 1 / h);
-  const int stiffness =
-      size_of(f, vp_add(&f->graph, m->bulk_modulus, m->shear_modulus), VP_CENTRES);
-  bool slack = false;
+  const int stiffness = size_of(f, vp_add(g, m->bulk_modulus, m->shear_modulus), VP_CENTRES);
+  int rate = VP_ZERO;
   for (int axis = 0; axis < system->axes; axis++) {
     const vp_place place = vp_faces(axis);
-    const int drag = vp_least(f, vp_write_term(system, system->tissue->drag, place), place);
-    slack = slack || vp_system_number(system, state_of(start), vp_div(&f->graph, drag, stiffness)) <
-                         1e3 * h / pow(system->grid.spacing[axis], 2);
+    const int drag = vp_write_term(system, system->tissue->drag, place);
+    const int tether = size_of(f, vp_write_term(system, system->tissue->tether, place), place);
+    if (!(vp_traits(f, m->stress) & VP_ON_RATE))
+      rate = vp_add(g, rate,
+                    vp_div(g, vp_scale(g, pow(system->grid.spacing[axis], -2), stiffness),
+                           vp_least(f, drag, place)));
+    else if (m->mode_count > 0)
+      rate = vp_add(g, rate, vp_div(g, tether, size_of(f, drag, place)));
   }
-  return slack;
+  return rate != VP_ZERO && 1e3 * h * vp_system_number(system, state_of(start), rate) > 1;
 }
 
 /* The matrix is let go until the drag holds back what is left of its jump. */

@@ -110,7 +110,8 @@ for _, name in ipairs(NAMES) do
         T.near(sim:edge("right").displacement, 2 * -0.1 * from_rest(name, law, 2), 2e-6)
       end
 
-      local dragged <close> = bar({ law = LAWS[name](modulus), active_stress = 0.1, drag = 1 }, "free")
+      local dragged <close> = bar({ law = LAWS[name](modulus), active_stress = 0.1, drag = 1 },
+        "free")
       T.equal(dragged:field("ux"):min(), 0)
       if instant > 0 then T.below(T.distance(dragged:field("stress"), { 0.1, 0.1, 0.1 }), 1e-9) end
     end
@@ -128,12 +129,15 @@ for _, name in ipairs(NAMES) do
                 return 0.3 * s.c * (drag == 0 and SECOND_ORDER[name] and s.t or 1)
               end },
             grid = { cells = cells, boundary = { left = "fixed", right = "free" } },
-            initial = { c = function(x, y) return 1 + 0.3 * math.cos(3 * x + 2 * math.pi * (y or 0)) end } }
+            initial = { c = function(x, y)
+              return 1 + 0.3 * math.cos(3 * x + 2 * math.pi * (y or 0))
+            end } }
           sim:run(1)
           results[i] = { sim:field("c"), sim:field("ux"), sim:field("stress") }
         end
         for k = 1, 3 do
-          T.below(T.distance(results[1][k], results[2][k]), 2e-5, ("drag %g, %dD"):format(drag, #cells))
+          T.below(T.distance(results[1][k], results[2][k]), 2e-5,
+            ("drag %g, %dD"):format(drag, #cells))
         end
       end
     end
@@ -143,8 +147,10 @@ for _, name in ipairs(NAMES) do
     for _, drag in ipairs(SECOND_ORDER[name] and { 1 } or { 0, 1 }) do
       local results = {}
       for i, modulus in ipairs{ number, term } do
-        local sim <close> = bar({ law = LAWS[name](modulus), tether = 0.5, drag = drag }, "wall", { cells = 8,
-          initial = { u = name ~= "elastic" and function(x) return 0.05 * math.sin(math.pi * x) end or nil } })
+        local sim <close> = bar({ law = LAWS[name](modulus), tether = 0.5, drag = drag }, "wall",
+          { cells = 8,
+          initial = { u = name ~= "elastic" and function(x) return 0.05 * math.sin(math.pi * x) end
+            or nil } })
         local start = sim:field("stress")
         sim:run(1)
         results[i] = { start, sim:field("ux"), sim:field("stress") }
@@ -188,4 +194,18 @@ T.test("a wall bears the weight of the bar, and what the tethers leave of a load
   end
   T.below(errors[2], 2e-5)
   T.near(errors[1] / errors[2], 4, 0.2)
+end)
+
+T.test("two varying springs and a dashpot in series resume between steps", function()
+  local law = vp.series(vp.spring(function(s) return 2 + s.t end), vp.dashpot(3),
+    vp.spring(function(s) return 4 * exp(s.t) end))
+  local first = vp.simulation{ model = vp.tissue{ law = law, fields = { c = {} } },
+    grid = { cells = 3, boundary = { right = { matrix = "free", load = 0.1 } } },
+    solver = { rtol = 1e-4 }, output = { file = T.path("series.h5"), every = 1 } }
+  first:run(1)
+  first:close()
+  local second <close> = vp.simulation{ from = T.path("series.h5") }
+  T.near(second:field("vx")[2], 0.5 * 0.1 * (1 / 3 - 1 / 9 - exp(-1) / 4), 1e-6)
+  second:run(2)
+  T.near(second:edge("right").displacement, 0.1 * (1 / 4 + 2 / 3 + exp(-2) / 4), 2e-5)
 end)

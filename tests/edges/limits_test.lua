@@ -28,7 +28,8 @@ local PULLED = { right = { matrix = "free", load = 0.01 } }
 T.test("a modulus that reaches zero stops the run, with its place and time", refused{
   { { law = vp.spring(fading) }, "t = 1.0625", "x = 0.9375", "modulus" },
   { { law = vp.spring(fading) }, "t = 1.0625", "x = 0.9375", "modulus", boundary = PULLED },
-  { { law = vp.maxwell{ eta = fading } }, "t = 1.0625", "x = 0.9375", "modulus", boundary = PULLED },
+  { { law = vp.maxwell{ eta = fading } }, "t = 1.0625", "x = 0.9375", "modulus",
+    boundary = PULLED },
   { { law = vp.kelvin_voigt{ E = dip } }, "t = 2.99,", "modulus", boundary = PULLED },
   { { law = vp.kelvin_voigt{ E = function(s) return s.t > 2 and s.x > 0.5 and -1 or 1 end } },
     "t = 2,", "is -1, at x = 0.5625" },
@@ -39,9 +40,11 @@ T.test("a modulus that reaches zero stops the run, with its place and time", ref
 })
 
 T.test("so does a diffusion that turns negative with nothing to damp it, or a drag", refused{
-  { field{ diffusion = fading }, "t = 1.0625", "x = 0.9375", "diffusion of c", "long_range_diffusion" },
+  { field{ diffusion = fading }, "t = 1.0625", "x = 0.9375", "diffusion of c",
+    "long_range_diffusion" },
   { field{ diffusion = function(s) return 1e-9 * dip(s) end }, "t = 2.99,", "diffusion of c" },
-  { field{ diffusion = 1, long_range_diffusion = fading }, "t = 1.0625", "long-range diffusion of c" },
+  { field{ diffusion = 1, long_range_diffusion = fading }, "t = 1.0625",
+    "long-range diffusion of c" },
   { field{ diffusion = 1, taxis = { c = 0.5 }, source = 0.8 }, "t = 1.2", "taxis towards itself" },
   { { law = vp.spring(1), drag = fading }, "t = 1.0625", "drag is negative, at x = 0.9375" },
 })
@@ -62,7 +65,8 @@ T.test("a term of an edge that has no value is named", refused{
 T.test("mechanics that leave u undetermined say why", refused{
   { { law = vp.spring(0), active_stress = function(s) return s.x end }, "u is undetermined",
     boundary = "wall" },
-  { { law = vp.kelvin_voigt{}, force = { 0.1 }, tether = function(s) return s.t < 2 and 1 or 0 end },
+  { { law = vp.kelvin_voigt{}, force = { 0.1 },
+    tether = function(s) return s.t < 2 and 1 or 0 end },
     "t = 2:", "zero everywhere", "u is undetermined" },
 })
 
@@ -73,8 +77,10 @@ T.test("what is damped or signed goes on", function()
   T.near(signed:field("c"):mean(), -4, 1e-6)
 end)
 
-T.test("a drag that vanishes in places, or from some time on, is the limit of a small one", function()
-  for _, law in ipairs{ vp.spring(1), vp.maxwell{}, vp.sls{ E2 = function(s) return 1 + s.c end } } do
+T.test("a drag that vanishes in places, or from some time on, is the limit of a small one",
+function()
+  for _, law in ipairs{ vp.spring(1), vp.maxwell{},
+    vp.sls{ E2 = function(s) return 1 + s.c end } } do
     for i, drag in ipairs{
       function(s) return s.x < 0.47 and 1 or 0 end,
       function(s) return exp(-(s.x / 0.1)^2) end,
@@ -92,7 +98,14 @@ T.test("a drag that vanishes in places, or from some time on, is the limit of a 
   end
 end)
 
-T.test("a fluid is steady once its fields and its flow stand still, and a creeping bar is not", function()
+T.test("with no drag as yet, the tethers take up a body force at once", function()
+  local sim <close> = run({ law = vp.dashpot(1), tether = 2, force = { 0.1 },
+    drag = function(s) return s.t > 1 and 1 or 0 end }, nil, 0.5)
+  T.near(sim:field("ux"):mean(), 0.05, 1e-9)
+end)
+
+T.test("a fluid is steady once its fields and its flow stand still, and a creeping bar is not",
+function()
   local function cortex()
     return vp.simulation{ grid = { cells = 32, length = 2 * pi }, solver = { check = false },
       model = vp.tissue{ law = vp.dashpot(1), drag = 1, fields = { c = { diffusion = 1 } },

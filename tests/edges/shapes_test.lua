@@ -69,7 +69,8 @@ for d, geometry in pairs{ [2] = "disc", [3] = "sphere" } do
     pulled:run(1)
     T.near(pulled:edge("right").force, 0.1 * area, 1e-9)
     T.near(pulled:edge("right").displacement, 0.1 * R / (B + d * C), 1e-10)
-    local moved <close> = body({ law = SOLID, active_stress = 0.2 }, round(5, { displacement = 0.03 }))
+    local moved <close> = body({ law = SOLID, active_stress = 0.2 },
+      round(5, { displacement = 0.03 }))
     moved:run(1)
     T.near(moved:edge("right").force, (0.2 + 0.03 / R * (B + d * C)) * area, 1e-9)
   end)
@@ -82,7 +83,8 @@ for d, geometry in pairs{ [2] = "disc", [3] = "sphere" } do
     local size = -0.1 / radial(R)
     for _, law in ipairs{ SOLID, VARYING } do
       second_order(function(cells)
-        local sim <close> = body({ law = law, tether = 9, active_stress = 0.1 }, round(cells, "free"))
+        local sim <close> = body({ law = law, tether = 9, active_stress = 0.1 },
+          round(cells, "free"))
         local held <close> = body({ law = law, tether = 9, active_stress = 0.1 },
           round(cells, { displacement = size * R * hoop(R) }))
         held:run(1)
@@ -105,7 +107,8 @@ for d, geometry in pairs{ [2] = "disc", [3] = "sphere" } do
     local q = -999 * bulk / (1000 * bulk + (d - 1) * B)
     local p = load / (bulk - (d - 1) * B * q * (a / R)^d)
     local function errors(cells)
-      local sim <close> = body({ law = vp.spring(function(s) return s.x < a and 1000 * E or E end) },
+      local sim <close> = body(
+        { law = vp.spring(function(s) return s.x < a and 1000 * E or E end) },
         round(cells, { matrix = "free", load = load }))
       sim:run(1)
       return { core = abs(sim:field("stress")[1] - 1000 * bulk * p * (1 + q)),
@@ -118,7 +121,8 @@ for d, geometry in pairs{ [2] = "disc", [3] = "sphere" } do
 
   T.test("a value held at the rim of a " .. geometry .. " soaks in as it should", function()
     second_order(function(cells)
-      local sim <close> = body({ fields = { c = { diffusion = 0.25, source = function(s) return -s.c end } } },
+      local sim <close> = body({ fields = { c = { diffusion = 0.25,
+        source = function(s) return -s.c end } } },
         round(cells, { values = { c = 2 } }))
       sim:run(40)
       return { c = worst(sim, "c", function(r) return 2 * bessel(d, 2 * r) / bessel(d, 2 * R) end) }
@@ -137,7 +141,8 @@ T.test("a plate under a load, or between walls, bears the forces of plane elasti
     T.near(pulled:edge("top").displacement, -2 * along * C / (B + C), 1e-8)
     T.near(pulled:edge("left").force, 0.2, 1e-8)
     T.near(pulled:edge("bottom").force, 0, 1e-8)
-    grid.boundary = { left = "wall", bottom = { displacement = function(t) return t > 0.5 and 0.02 or 0 end } }
+    grid.boundary = { left = "wall",
+      bottom = { displacement = function(t) return t > 0.5 and 0.02 or 0 end } }
     local moved <close> = body({ law = law }, grid)
     moved:run(1)
     T.near(moved:edge("top").force, 3 * (B + C) * 0.01, 1e-8)
@@ -145,7 +150,8 @@ T.test("a plate under a load, or between walls, bears the forces of plane elasti
   end
 end)
 
-T.test("a layer on a fixed base shears under a force along it, across a jump in stiffness", function()
+T.test("a layer on a fixed base shears under a force along it, across a jump in stiffness",
+function()
   second_order(function(cells)
     local sim <close> = body({ law = vp.spring(function(s) return s.y < 0.5 and 1000 * E or E end),
       force = { function(s) return 0.1 * s.y end, function(s) return -0.2 * s.y end } },
@@ -159,13 +165,16 @@ T.test("a layer on a fixed base shears under a force along it, across a jump in 
 end)
 
 T.test("a free body neither drifts nor spins, whatever goes on inside it", function()
-  for _, law in ipairs{ SOLID, vp.maxwell{}, vp.kelvin_voigt{ eta = function(s) return s.c end } } do
+  for _, law in ipairs{ SOLID, vp.maxwell{},
+    vp.kelvin_voigt{ eta = function(s) return s.c end } } do
     for _, cells in ipairs{ { 48 }, { 24, 16 } } do
       local sim <close> = vp.simulation{ solver = { check = false },
         model = vp.tissue{ law = law, fields = { c = { diffusion = 0.05 } },
           active_stress = function(s) return 0.1 * s.c end },
         grid = { cells = cells, length = { 1.5, cells[2] and 1 }, boundary = "free" },
-        initial = { c = function(x, y) return 1 + exp(-8 * ((x - 0.4)^2 + 2 * ((y or 0) - x / 2)^2)) end } }
+        initial = { c = function(x, y)
+          return 1 + exp(-8 * ((x - 0.4)^2 + 2 * ((y or 0) - x / 2)^2))
+        end } }
       sim:run(1)
       local ux, uy = sim:field("ux"), cells[2] and sim:field("uy")
       local size = ux:max() - ux:min()
@@ -175,7 +184,8 @@ T.test("a free body neither drifts nor spins, whatever goes on inside it", funct
         local xs, ys = sim:coordinates()
         local spin = 0
         for i = 1, #ux do
-          spin = spin + (xs[(i - 1) % 24 + 1] - 0.75) * uy[i] - (ys[(i - 1) // 24 + 1] - 0.5) * ux[i]
+          spin = spin + (xs[(i - 1) % 24 + 1] - 0.75) * uy[i]
+            - (ys[(i - 1) // 24 + 1] - 0.5) * ux[i]
         end
         T.below(abs(uy:mean()), 3e-4 * size)
         T.below(abs(spin / #ux), 3e-4 * size)
@@ -188,7 +198,8 @@ T.test("loads on a free body must balance, in force and in torque, at every time
   local function free(load) return { matrix = "free", load = load } end
   local function plate(left, right)
     local sim <close> = body({ law = vp.maxwell{} },
-      { cells = { 6, 6 }, boundary = { left = free(left), right = free(right), top = "free", bottom = "free" } })
+      { cells = { 6, 6 }, boundary = { left = free(left), right = free(right), top = "free",
+        bottom = "free" } })
     sim:run(3)
     return sim:edge("left").displacement, sim:edge("right").displacement
   end
@@ -199,7 +210,8 @@ T.test("loads on a free body must balance, in force and in torque, at every time
   T.near(plate(bending, bending), 0, 1e-8)
   T.raises(function() plate(0.1, 0.11) end, "at t = 0,", "the loads do not balance")
   T.raises(function() plate(0, bending) end, "at t = 0,", "torques")
-  T.raises(function() plate(0.1, function(t) return t < 2 and 0.1 or 0 end) end, "at t = 2,", "balance")
+  T.raises(function() plate(0.1, function(t) return t < 2 and 0.1 or 0 end) end, "at t = 2,",
+    "balance")
   T.raises(function() body({ law = SOLID, force = { 1 } }, { cells = 4 }) end, "balance")
   local dragged <close> = body({ law = SOLID, drag = 4 },
     { cells = 1, boundary = { left = "free", right = free(0.1) } })
@@ -262,7 +274,8 @@ T.test("vp.model has edges, and its tissue gives the same answer", function()
   local model = vp.model{ law = vp.sls{}, tau = 0.05 }
   local results = {}
   for i, given in ipairs{ model, model:tissue() } do
-    local sim <close> = vp.simulation{ model = given, solver = { check = false }, grid = { cells = 32,
+    local sim <close> = vp.simulation{ model = given, solver = { check = false },
+      grid = { cells = 32,
       boundary = { left = { matrix = "fixed", values = { n = 2 } },
         right = { matrix = "free", load = function(t) return 0.05 * sin(t) end } } } }
     sim:run(2)

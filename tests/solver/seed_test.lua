@@ -4,7 +4,7 @@ local vp = require "viscopat"
 
 local cos, pi = math.cos, math.pi
 
--- Schnakenberg's model, which is steady at a = 1, b = 0.9, and unstable once b diffuses at over 8.6.
+-- Schnakenberg's model is steady at a = 1, b = 0.9, and unstable once b diffuses at over 8.6.
 local function turing(diffusion, more)
   more = more or {}
   more.fields = { inert = { source = more.inert, carried = false },
@@ -36,7 +36,8 @@ local CASES = {
   { "a term of place", turing(15, { inert = function(s) return s.x - s.inert end }) },
   { "a term of time", turing(15, { inert = function(s) return s.x * math.exp(-s.t) end }) },
   { "a body force", turing(15, { law = vp.kelvin_voigt{}, force = { 0.2 } }) },
-  { "a free edge", turing(15, { law = vp.kelvin_voigt{}, active_stress = 0.2 }), { right = "free" } },
+  { "a free edge", turing(15, { law = vp.kelvin_voigt{}, active_stress = 0.2 }),
+    { right = "free" } },
 }
 
 for _, case in ipairs(CASES) do
@@ -61,8 +62,10 @@ for name, diffusion in pairs{
   T.test("an instability that comes late, by a " .. name .. ", is not stepped over", function()
     local function source(s) return 1e-9 * cos(pi * s.x / 6) + 0.1 - s.a + s.a^2 * s.b end
     local sim <close> = seeded(vp.tissue{ fields = {
-      inert = { source = function(s) return s.x - s.inert end }, a = { diffusion = 1, source = source },
-      b = { diffusion = diffusion, uniform = 0.9, source = function(s) return 0.9 - s.a^2 * s.b end } } }, 0)
+      inert = { source = function(s) return s.x - s.inert end },
+      a = { diffusion = 1, source = source },
+      b = { diffusion = diffusion, uniform = 0.9,
+        source = function(s) return 0.9 - s.a^2 * s.b end } } }, 0)
     T.equal(sim:run(1e5, { steady = 1e-6 }), "steady")
     T.near(range(sim), range(plain), 1e-4)
     T.below(sim:stats().steps, 2000)
@@ -73,18 +76,21 @@ T.test("a run says so if its noise has died before the instability comes", funct
   for switch, is_told in pairs{ [5] = false, [500] = true } do
     local _, _, errors = T.viscopat("-e", ([[
       local vp = require "viscopat"
-      local model = vp.tissue{ law = vp.dashpot(1), drag = 1, fields = { c = { diffusion = 1, carried = true } },
+      local model = vp.tissue{ law = vp.dashpot(1), drag = 1,
+        fields = { c = { diffusion = 1 } },
         active_stress = function(s) return s.t < %d and 0 or 10 * s.c / (1 + s.c) end }
       vp.simulation{ model = model, grid = { cells = 32, length = 2 * math.pi },
         initial = { c = vp.noise{ modes = 4 } } }:run(600)
     ]]):format(switch))
-    T.equal(errors:find("t = 500, the uniform state has become unstable", 1, true) ~= nil, is_told, errors)
+    T.equal(errors:find("t = 500, the uniform state has become unstable", 1, true) ~= nil, is_told,
+      errors)
   end
 end)
 
 T.test("growth that is dying out does not hold up the steady stop", function()
   local sim <close> = vp.simulation{ grid = { cells = 8 }, model = vp.tissue{ fields = {
     food = { source = function(s) return -s.n * s.food end },
-    n = { diffusion = 1, source = function(s) return (1 + 1e-3 * s.x) * s.n * (s.food + 1e-9) end } } } }
+    n = { diffusion = 1,
+      source = function(s) return (1 + 1e-3 * s.x) * s.n * (s.food + 1e-9) end } } } }
   T.equal(sim:run(1e3, { steady = 1e-6 }), "steady")
 end)

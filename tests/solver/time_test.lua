@@ -87,13 +87,15 @@ end)
 T.test("a pulse of diffusion, of a held value or of a load leaves its mark", function()
   local function dose(t) return exp(-((t - 40) / 1e-3)^2) / (1e-3 * sqrt(pi)) end
   local spread <close> = vp.simulation{ grid = { cells = 16, length = 2 * pi }, order = 8,
-    model = vp.tissue{ fields = { c = { signed = true, diffusion = function(s) return dose(s.t) end } } },
+    model = vp.tissue{ fields = { c = { signed = true,
+      diffusion = function(s) return dose(s.t) end } } },
     initial = { c = function(x) return sin(x) end } }
   local before = spread:field("c"):max()
   spread:run(100)
   T.near(spread:field("c"):max() / before, exp(-1), 1e-4)
 
-  local pulled <close> = vp.simulation{ model = vp.tissue{ law = vp.dashpot(4), fields = { c = {} } },
+  local pulled <close> = vp.simulation{ model = vp.tissue{ law = vp.dashpot(4),
+    fields = { c = {} } },
     grid = { cells = 4, boundary = { right = { matrix = "free", load = dose } } } }
   pulled:run(100)
   T.near(pulled:edge("right").displacement, 0.25, 1e-4)
