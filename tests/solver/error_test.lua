@@ -137,6 +137,12 @@ T.test("what is drawn for each cell is the same start on every grid", function()
   end
 end)
 
+T.test("the first grid is fine enough for the noise's modes", function()
+  local sim = vp.converge{ model = heat, initial = { c = vp.noise{ modes = 40 } }, t_end = 1,
+    tolerance = 1e-2 }
+  T.equal(sim:info().cells[1], 160)
+end)
+
 local lorenz = vp.tissue{ fields = {
   a = { signed = true, source = function(s) return 10 * (s.b - s.a) end },
   b = { signed = true, source = function(s) return s.a * (28 - s.c) - s.b end },

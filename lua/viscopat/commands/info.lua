@@ -89,7 +89,7 @@ end
 ---@return string?
 local function verdict_of(info)
   if info.resolved == nil then return nil end
-  local since, error = info.unresolved_since, info.grid_error
+  local since, error = info.unresolved_since, info.grid_error ~= 0 and info.grid_error
   return (info.resolved and "yes" or "no")
     .. (type(since) == "number" and (", from t = %.3g on"):format(since) or "")
     .. (type(error) == "number" and (", with an error of about %.2g%%"):format(100 * error) or "")

@@ -3,6 +3,7 @@ local check = require "viscopat.check"
 local errors = require "viscopat.simulation.error"
 local grid = require "viscopat.simulation.grid"
 local setup = require "viscopat.simulation.setup"
+local source = require "viscopat.simulation.source"
 
 local converge = {}
 
@@ -38,7 +39,24 @@ rules.grid = function(value, name)
   end
   return grid.rule(value, name)
 end
-local read = check.fields(rules)
+local read_fields = check.fields(rules)
+
+---@param given any the argument of vp.converge
+---@return table options with a first grid that can hold the start's noise, unless one is given
+local function read(given)
+  local options = read_fields(given, "vp.converge")
+  if given.grid and given.grid.cells or check.kind(options.initial) ~= "table" then
+    return options
+  end
+  local modes = 0
+  for _, start in pairs(options.initial) do
+    if check.kind(start) == "noise" then
+      modes = math.max(modes, source.of(start).options.modes or 0)
+    end
+  end
+  options.grid = errors.refine(options.grid, math.max(4 * modes / options.grid.cells[1], 1))
+  return options
+end
 
 local closing = { __close = function(state) state.handle:close() end }
 
@@ -84,7 +102,7 @@ end
 ---@return number t_end
 ---@return viscopat.Error its error then
 function converge.search(given)
-  local options = read(given, "vp.converge")
+  local options = read(given)
   local t_end, tolerance = options.t_end + 0.0, options.tolerance
   local solver, is_free = options.solver, options.order == nil
   if check.kind(options.initial) == "steady state" then
