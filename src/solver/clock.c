@@ -271,7 +271,7 @@ double vp_clock_limit(vp_clock *clock, vp_state state, double t, double wanted) 
 
 /* It judges the largest parts of the terms that read time and no state. One that is dying away may
  * vanish altogether, once it is small. */
-static bool stays(vp_lookout *l, box b, double tolerance, vp_interval *now) {
+static bool stays(vp_lookout *l, box b, double tolerance, double small, vp_interval *now) {
   box halves[2], present = b;
   const bool is_point = !split(b, halves);
   present.t.high = b.t.low;
@@ -289,22 +289,22 @@ static bool stays(vp_lookout *l, box b, double tolerance, vp_interval *now) {
       const vp_interval range = l->bounds[part];
       if (l->is_live[part] && (l->reads[part] & (ON_T | ON_STATE)) == ON_T)
         all = all && (range.high - range.low <= tolerance * now[part].low ||
-                      vp_interval_size(range).high <= fmin(tolerance, 4 * now[part].low));
+                      vp_interval_size(range).high <= fmin(small, 4 * now[part].low));
     }
   }
-  return all ||
-         (!is_point && stays(l, halves[0], tolerance, now) && stays(l, halves[1], tolerance, now));
+  return all || (!is_point && stays(l, halves[0], tolerance, small, now) &&
+                 stays(l, halves[1], tolerance, small, now));
 }
 /* NOLINTEND(misc-no-recursion) */
 
-bool vp_clock_is_still(const vp_clock *clock, double t, double tolerance) {
+bool vp_clock_is_still(const vp_clock *clock, double t, double tolerance, double unit) {
   vp_lookout *l = clock->lookout;
   unsigned reads = 0;
   for (int i = 0; l && i < l->count; i++)
     reads |= l->reads[i] & (ON_X | ON_Y);
   t = fmin(t, clock->last);
-  return !l ||
-         stays(l, everywhere(l, reads, t, fmax(t, HORIZON)), tolerance, l->bounds + l->graph.count);
+  return !l || stays(l, everywhere(l, reads, t, fmax(t, HORIZON)), tolerance, tolerance * unit,
+                     l->bounds + l->graph.count);
 }
 
 /* ---- Setting up ---- */

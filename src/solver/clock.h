@@ -37,7 +37,8 @@ void vp_clock_pass(vp_clock *clock);
 /* The longest step from t, up to `wanted`, that passes over no pulse and no stop. */
 double vp_clock_limit(vp_clock *clock, vp_state state, double t, double wanted);
 
-/* Whether, from t on, what the terms make of time changes by no more than this part. */
-bool vp_clock_is_still(const vp_clock *clock, double t, double tolerance);
+/* Whether, from t on, what the terms make of time changes by no more than this part. `unit` is the
+ * size of the smallest field. */
+bool vp_clock_is_still(const vp_clock *clock, double t, double tolerance, double unit);
 
 #endif

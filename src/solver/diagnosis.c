@@ -48,16 +48,33 @@ static bool has_settled(vp_simulation *simulation, double speed, double toleranc
   return flow->has_settled;
 }
 
+/* Like atol, the tolerance is meant for a size of 1. In a tissue it shrinks with a smaller field,
+ * and for u with a shorter domain. */
+static double unit_of(const vp_simulation *simulation, int array) {
+  const vp_system *system = simulation->system;
+  if (system->tissue->is_paper)
+    return 1;
+  return fmin(1, array < system->fields ? simulation->integrator.sizes.scale[array]
+                                        : vp_grid_longest_side(&system->grid));
+}
+
+static double fastest(const vp_simulation *simulation, const double *rates, int first, int count) {
+  double rate = 0;
+  for (int i = first; i < first + count; i++)
+    rate = fmax(rate, vp_largest(simulation->system, rates, i, 1) / unit_of(simulation, i));
+  return rate;
+}
+
 /* Slow change is not enough. It must not be speeding up, as it does from rest or away from an
  * unstable state; and a seed must have had its time to grow. */
 bool vp_simulation_is_steady(vp_simulation *simulation, double tolerance) {
   vp_system *system = simulation->system;
   const vp_integrator *integrator = &simulation->integrator;
   const double *rates = vp_values(integrator->yp);
-  const double speed = vp_largest(system, rates, system->fields, system->axes);
+  const double speed = fastest(simulation, rates, system->fields, system->axes);
   const bool flows = speed > tolerance;
   const int count = flows ? system->fields : system->visible.fields;
-  const double rate = vp_largest(system, rates, 0, count);
+  const double rate = fastest(simulation, rates, 0, count);
   if (!(rate <= tolerance) || (flows && !may_keep_flowing(system)) ||
       vp_integrator_is_seed(integrator, tolerance) ||
       !vp_integrator_is_undriven(integrator, tolerance))
@@ -68,7 +85,7 @@ bool vp_simulation_is_steady(vp_simulation *simulation, double tolerance) {
   /* The first steps are too short to show which way the rate is going. */
   if (integrator->steps < integrator->steps_at_origin + 4)
     return false;
-  return rate <= vp_largest(system, vp_integrator_earlier_rates(integrator), 0, count) &&
+  return rate <= fastest(simulation, vp_integrator_earlier_rates(integrator), 0, count) &&
          (!flows || has_settled(simulation, speed, tolerance)) && vp_outlook_is_calm(simulation);
 }
 

@@ -166,8 +166,11 @@ vp_outcome vp_integrator_start(vp_integrator *integrator, double t, bool at_rest
 }
 
 bool vp_integrator_is_undriven(const vp_integrator *integrator, double tolerance) {
+  double unit = 1;
+  for (int i = 0; i < integrator->newton.system->fields; i++)
+    unit = fmin(unit, integrator->sizes.scale[i]);
   return !integrator->is_sudden &&
-         vp_clock_is_still(&integrator->clock, integrator->shown, tolerance);
+         vp_clock_is_still(&integrator->clock, integrator->shown, tolerance, unit);
 }
 
 /* A local rate comes from fields that are steady only to the tolerance, so it may be as far from 0.

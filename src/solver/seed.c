@@ -76,7 +76,7 @@ static bool look_ahead(vp_seed *seed, vp_stride next, vp_notices *notices) {
   vp_advice now = {0};
   if (is_timed && !survey(next, next.t, &now))
     return false;
-  seed->is_still = vp_clock_is_still(next.clock, next.t, STILL);
+  seed->is_still = vp_clock_is_still(next.clock, next.t, STILL, 1);
   seed->until =
       fmin(next.t + fmax(STEPS_AHEAD * next.h, seed->is_still ? next.t / 2 : 0), next.clock->stop);
   vp_advice both = now;

@@ -73,3 +73,27 @@ T.test("a small field has its peaks, and one that has died away has none", funct
     end
   end
 end)
+
+T.test("a small field is not steady until it has settled, and has had its dose", function()
+  for _, size in ipairs{ 1e-12, 1 } do
+    for dose, source in pairs{
+      [0] = function(s) return 2 * size - s.c end,
+      [100] = function(s) return (s.t > 100 and 2 * size or size) - s.c end,
+      [200] = function(s) return size * (1 + 1 / (1 + exp(400 - 2 * s.t))) - s.c end,
+    } do
+      local sim = vp.simulation{ grid = { cells = 4 },
+        model = vp.tissue{ fields = { n = {}, c = { uniform = size, source = source } } } }
+      T.equal(sim:run(1e4, { steady = 1e-6 }), "steady")
+      T.near(sim:field("c")[1] / size, 2, 1e-5, dose)
+    end
+  end
+end)
+
+T.test("a creep of micrometres, in metres, is not steady until it has ended", function()
+  local sim = vp.simulation{
+    model = vp.tissue{ law = vp.kelvin_voigt{ E = 1, eta = 1 }, fields = { n = {} } },
+    grid = { cells = 4, length = 1e-6,
+      boundary = { left = "fixed", right = { matrix = "free", load = 0.01 } } } }
+  T.equal(sim:run(100, { steady = 1e-6 }), "steady")
+  T.near(sim:edge("right").displacement, 1e-8, 1e-11)
+end)
