@@ -5,6 +5,7 @@ local modes = require "viscopat.branch.modes"
 local object = require "viscopat.branch.object"
 local open = require("viscopat.saved").open
 local problems = require "viscopat.branch.problem"
+local setup = require "viscopat.simulation.setup"
 local start = require "viscopat.branch.start"
 
 local optional = check.optional
@@ -14,7 +15,7 @@ local read = check.fields(object.options{
   parameter = check.is("string"),
   range = object.range,
   grid = grid.rule,
-  order = optional(check.integer{ min = 2, max = 8 }, 2),
+  order = optional(setup.rules.order, 2),
   mode = optional(modes.rule),
   from = optional(check.is("simulation", "saved run", "steady state", "table")),
 })

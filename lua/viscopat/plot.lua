@@ -173,7 +173,7 @@ local function read_panel(value, name)
 end
 
 ---Draws a grid of panels, each such as `{ lines = series, title = "(a)" }`.
----@param panels table[] each has one of lines, map, dispersion, network, field, kymograph and edge
+---@param panels table[] each has one key such as lines, map, dispersion, field or branch
 ---@param file string|string[] .png, .svg or .pdf
 ---@param options? table
 ---@return boolean? drawn nil if gnuplot is missing

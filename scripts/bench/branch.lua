@@ -25,10 +25,10 @@ end
 local line, points, worst = { cells = 256, length = 2 * math.pi }, nil, nil
 local own = bench.seconds(function()
   points = vp.branch{ model = cortex, parameter = "Pe", range = { 1, 25 }, grid = line,
-    step = 0.0243 }:points()
+    step = 0.0232 }:points()
 end)
--- A simulation at the onset itself would creep on for ever.
-table.remove(points, 1)
+-- Simulations at the very onset would only creep, and so flatter the branch.
+while #points > 100 do table.remove(points, 1) end
 local other = bench.seconds(function()
   worst = simulate(points, line, function(x) return 1 + 0.1 * math.cos(x) end)
 end)

@@ -6,10 +6,13 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_ITERATIONS = 12, MOST_STEPS = 120 };
+enum { MOST_ITERATIONS = 12, MOST_DAMPED = 30, MOST_STEPS = 120 };
 
 /* The error that is allowed in a point; and where rounding prevents that. */
 static const double ACCURACY = 1e-10, ROUGH_ACCURACY = 1e-6;
+
+/* At a fixed parameter the guess may be rough, so no step exceeds this part of the state. */
+static const double DAMPED = 0.1;
 
 /* The grid pins a pattern a little. More than this part of the pattern's size is motion. */
 static const double PINNING = 1e-3;
@@ -77,7 +80,7 @@ static double pattern_size(const vp_follower *self) {
 
 static vp_status iterate(vp_follower *self, bool is_free, vp_error *error) {
   double before = INFINITY;
-  for (int i = 0; i < MOST_ITERATIONS; i++) {
+  for (int i = 0, damped = 0; i < MOST_ITERATIONS;) {
     VP_TRY(linearise(self, is_free && before > 1e-5, error));
     if (!solve(self, 1e-5)) {
       VP_TRY(vp_follower_factor(self, self->x, self->shift, error));
@@ -87,6 +90,13 @@ static vp_status iterate(vp_follower *self, bool is_free, vp_error *error) {
     }
     const double size = sqrt(vp_list_dot(self->size, self->step, self->step));
     const double whole = fmax(1, sqrt(vp_list_dot(self->size - 1, self->x, self->x)));
+    if (!is_free && isfinite(size) && size > DAMPED * whole && damped++ < MOST_DAMPED) {
+      vp_list_add(self->size - 1, -DAMPED * whole / size, self->step, self->x);
+      vp_follower_find_symmetries(self, self->x);
+      before = INFINITY;
+      i = 0;
+      continue;
+    }
     const bool is_stuck = size > 0.5 * before && size < ROUGH_ACCURACY * whole;
     if (!is_stuck && !(size < 2 * before && size < 10 * whole))
       break;
@@ -95,6 +105,7 @@ static vp_status iterate(vp_follower *self, bool is_free, vp_error *error) {
     if (is_stuck || size * (i > 0 ? fmin(fmax(size / before, 1e-4), 1) : 1) < ACCURACY * whole)
       return VP_OK;
     before = size;
+    i++;
   }
   return vp_fail(error, VP_FAILED, "Newton's method did not converge");
 }

@@ -67,7 +67,7 @@ T.test("a damaged file is refused", function()
   for _, damage in ipairs{ 'del f["state"]', 'del f["event"]', 'f["state"][2, 3] = numpy.nan',
     'f["parameter"][1] = 7', 'f.attrs["cells_x"] = 10**9', 'f.attrs["cells_x"] = 16',
     'del f.attrs["range_last"]', 'f.attrs["parameter"] = "other"',
-    'f.attrs["format_version"] = 2' } do
+    'f.attrs["order"] = -1', 'f.attrs["format_version"] = 2' } do
     local path = unpacked("fluid")
     python('f = h5py.File("fluid.h5", "r+")\n' .. damage)
     T.raises(function() vp.open(path) end, "fluid.h5")
@@ -120,6 +120,16 @@ T.test("a neutral disturbance gets a notice", function()
         a = { diffusion = 1, source = function(s, p) return p.r * s.a * (s.b - s.a) end },
         b = { diffusion = 1, source = function(s) return s.a - s.b end } } } }]])
   T.contains(select(3, T.viscopat("many.lua")), "not isolated")
+end)
+
+T.test("a pattern that outgrows its grid gets a notice", function()
+  T.write("sharp.lua", [[
+    local vp = require "viscopat"
+    vp.branch{ parameter = "Pe", range = { 1, 14 }, model = vp.tissue(dofile(arg[1])[1].tissue),
+      grid = { cells = tonumber(arg[2]), length = 2 * math.pi } }]])
+  local published = T.root .. "/tests/reference/published.lua"
+  T.contains(select(3, T.viscopat("sharp.lua", published, "16")), "c is too sharp for the grid")
+  T.equal(select(3, T.viscopat("sharp.lua", published, "64")), "")
 end)
 
 T.test("the picture is solid where stable, dashed where not, and marks the events", function()

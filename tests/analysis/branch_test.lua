@@ -152,6 +152,14 @@ T.test("a switch at a transcritical point follows both sides", function()
   end
 end)
 
+T.test("a rough guess finds the pattern near it", function()
+  local function follow(from)
+    return vp.branch{ model = models.bois:with{ Pe = 8.5 }, parameter = "Pe", range = { 7, 8.5 },
+      grid = { cells = 64, length = 2 * pi }, from = from }:at(8.5)[1]
+  end
+  T.near(follow{ c = function(x) return 1 + 0.7 * math.cos(x) end }.max, follow().max, 1e-8)
+end)
+
 T.test("a loop closes, with both of its folds", function()
   local branch = vp.branch{ parameter = "r", range = { -2, 2 }, grid = { cells = 8 },
     model = models.scalar(function(s, p) return 1 - p.r ^ 2 - s.a ^ 2 end, 0), from = { a = 1 } }
@@ -242,6 +250,8 @@ T.test("what has no branch is refused, with the reason", function()
     parameter = "r" }, "depends on t")
   refused({ model = models.scalar(function(s, p) return p.r * s.x - s.a end, 0.5),
     parameter = "r" }, "mode = 0")
+  refused({ model = models.bois, parameter = "Pe", order = 3 }, "order")
+  refused({ model = models.bois, parameter = "Pe" }, "vp.branch: the model is stable", "give mode")
   refused({ model = models.bois, parameter = "pe" }, "Pe")
   refused({ model = models.bois, parameter = "Pe", range = { 1, 1 } }, "two different numbers")
   refused({ model = models.bois, parameter = "Pe", mode = 1 }, "no steady onset")

@@ -13,6 +13,7 @@ local file = {}
 local NUMBERS = { "parameter", "amplitude", "min", "max", "growing", "growth_rate", "frequency",
   "position" }
 local EVENTS = { "fold", "hopf", "branch", fold = 1, hopf = 2, branch = 3 }
+local ORDERS = { [2] = true, [4] = true, [6] = true, [8] = true }
 local SECONDS_BETWEEN_COMMITS = 1
 
 ---@class BranchWriter
@@ -148,7 +149,7 @@ function file.read(reader, path)
     valid = valid and type(attributes[name]) == kind
   end
   valid = valid and (attributes.range_last - attributes.range_first) * 0 == 0
-    and math.type(attributes.order) == "integer"
+    and ORDERS[attributes.order]
   if not valid then check.fail("cannot read %s: its attributes have been damaged", path) end
   return {
     model = saved_model(attributes, path), parameter = attributes.parameter, grid = g,

@@ -164,9 +164,14 @@ end
 local function first_to_grow(problem)
   local g, best, at, frequency = problem.grid, { 0, 0 }, nil, 0
   if g.geometry == "flat" then
-    local k
-    at, k, frequency = critical(problem.model, problem.parameter, problem.first, problem.last,
-      { length = g.length, boundary = g.boundary })
+    local found, k
+    found, at, k, frequency = pcall(critical, problem.model, problem.parameter, problem.first,
+      problem.last, { length = g.length, boundary = g.boundary })
+    if not found then
+      if type(at) ~= "string" then error(at, 0) end
+      check.fail("%s: %s, or give mode or from", problem.name,
+        at:gsub("^.-:%d+: ", ""):gsub("^vp%.critical: ", ""))
+    end
     local step_x, step_y = wavenumber(g, { 1, 0 }), wavenumber(g, { 0, 1 })
     for my = g.dim == 2 and math.ceil(k / step_y) or 0, 0, -1 do
       local kx = math.sqrt(math.max(k ^ 2 - (my * step_y) ^ 2, 0))

@@ -22,12 +22,57 @@ local function negative_density(problem, x)
   return nil
 end
 
----A function that gives a notice, once for each kind of doubt about the rates of a node.
+---The largest second difference along an axis. Beyond a bare wall lies the mirror image.
+---@param values number[]
+---@param g Grid
+---@param axis integer
+---@return number
+local function greatest_bend(values, g, axis)
+  local count, stride, bend = g.cells[axis], axis == 1 and 1 or g.cells[1], 0
+  local outside = ({ periodic = (count - 1) * stride, wall = 0 })[g.boundary[axis]]
+  for i, value in ipairs(values) do
+    local place = (i - 1) // stride % count
+    local before = place > 0 and i - stride or outside and i + outside
+    local after = place < count - 1 and i + stride or outside and i - outside
+    if before and after then
+      bend = math.max(bend, math.abs(values[before] - 2 * value + values[after]))
+    end
+  end
+  return bend
+end
+
+---A field that bends more between neighbouring cells than a wave of a few cells does.
+---@param problem Problem
+---@param x viscopat.Array
+---@return string? name
+local function too_sharp(problem, x)
+  local g, cells = problem.grid, problem.order == 2 and 8 or 5
+  for _, name in ipairs(problem.fields) do
+    local array = problem:values(x, name)
+    local low, high, values, bend = array:min(), array:max(), array:totable(), 0
+    for axis = 1, g.dim do bend = math.max(bend, greatest_bend(values, g, axis)) end
+    if bend > (high - low) * (1 - math.cos(2 * math.pi / cells)) * 1.05
+      and high - low > 1e-6 * math.max(high, -low) + 1e-9 then
+      return name
+    end
+  end
+  return nil
+end
+
+---A function that gives a notice, once for each kind of doubt about a node.
 ---@param problem Problem
 ---@return fun(node: Node)
 local function doubter(problem)
-  local neutral_points, told_incomplete = 0, false
+  local neutral_points, told_incomplete, sharp = 0, false, nil
   return function(node)
+    if not sharp then
+      sharp = too_sharp(problem, node.x)
+      if sharp then
+        progress.notice(("at %s, %s is too sharp for the grid, so values and events may be the "
+          .. "grid's own; follow the branch again with more cells"):format(problem:where(node.x),
+          sharp))
+      end
+    end
     local neutral = false
     for _, rate in ipairs(node.rates) do
       neutral = neutral or math.abs(rate.re) + math.abs(rate.im) < rate.neutral

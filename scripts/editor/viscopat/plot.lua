@@ -186,7 +186,7 @@ function Plot.branch(branches, file, options) end
 function Plot.movie(run, file, options) end
 
 ---Draws a grid of panels, each such as `{ lines = series, title = "(a)" }`.
----@param panels table[] each has one of lines, map, dispersion, network, field, kymograph and edge
+---@param panels table[] each has one key such as lines, map, dispersion, field or branch
 ---@param file viscopat.Picture
 ---@param options? viscopat.PanelsOptions
 ---@return boolean? drawn
