@@ -111,6 +111,17 @@ function progress.notice(text)
   io.stderr:write("viscopat: " .. text .. "\n")
 end
 
+local already_said = {}
+
+---The same, but each text only once, for what scripts do by the thousand.
+---@param format string
+---@param ... any
+function progress.notice_once(format, ...)
+  local text = format:format(...)
+  if not already_said[text] then progress.notice(text) end
+  already_said[text] = true
+end
+
 ---Turns progress lines off or on. Notices are still shown.
 ---@param on boolean
 function progress.quiet(on)

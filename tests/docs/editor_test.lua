@@ -73,7 +73,8 @@ local objects = {
 -- A valid value for each parameter that comes before a table of options; 2 if it is not here.
 local samples = {
   branches = branch,
-  diagram = vp.phase_diagram{ model = model, x = { "D", 0.01, 0.02 }, y = { "r", 1, 2 }, points = 2 },
+  diagram = vp.phase_diagram{ model = model, x = { "D", 0.01, 0.02 }, y = { "r", 1, 2 },
+    points = 2 },
   values = t, file = "out.png", make = print, fits = { fit }, series = series, law = law, run = sim,
   grid = { x = t, y = t, z = math.max }, hi = 3, models = model, panels = { { lines = series } },
 }

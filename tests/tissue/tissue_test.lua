@@ -202,6 +202,17 @@ T.test("branches must be few, and repeat themselves", function()
   end, "more than 1024 branches")
 end)
 
+T.test("with says when a new field looks like a misspelt one", function()
+  local function notices(field)
+    return select(3, T.viscopat("-e", ([[require"viscopat".tissue{ fields = { cell1 = {} } }
+      :with{ fields = { %s } }]]):format(field)))
+  end
+  T.contains(notices "cel1 = { diffusion = 1 }", "adds the field `cel1`", "did you mean `cell1`")
+  T.equal(notices "cell1 = { diffusion = 1 }", "")
+  T.equal(notices "cell2 = { source = function(s) return s.cell1 - s.cell2 end }", "")
+  T.equal(notices "tracer = {}", "")
+end)
+
 T.test("settings that make no sense are refused by name", function()
   local law, c = vp.spring(1), { c = {} }
   local function stress(s) return s.stress end

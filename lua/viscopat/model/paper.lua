@@ -34,16 +34,7 @@ local read_settings = check.fields(rules)
 paper.keys, paper.defaults = rules, defaults
 
 local REPLACED_BY = { lambda = "traction", r = "proliferation" }
-local already_said = {}
-
----Scripts make models by the thousand, so each notice is given once.
----@param format string
----@param ... any
-local function notice(format, ...)
-  local text = format:format(...)
-  if not already_said[text] then progress.notice(text) end
-  already_said[text] = true
-end
+local notice = progress.notice_once
 
 ---Whether a term's slope jumps at the steady state, as that of max(0, 1 - n) does at n = 1.
 ---@param model viscopat.Model

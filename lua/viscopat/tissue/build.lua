@@ -4,6 +4,7 @@
 local check = require "viscopat.check"
 local core = require "viscopat.core.model"
 local laws = require "viscopat.law.build"
+local progress = require "viscopat.progress"
 local settings_of = require("viscopat.model.settings").of
 
 local build = {}
@@ -175,15 +176,15 @@ local function create(settings, name)
 end
 
 ---@param settings table
----@param name string
+---@param name string a pattern for a field or a parameter, as a term's text has it
 ---@return boolean
-local function reads_parameter(settings, name)
+local function reads(settings, name)
   local texts = {}
   build.each_term(settings, function(holder, key) texts[#texts + 1] = holder[key] end)
   for _, element in ipairs(settings.law and laws.varying(settings.law) or {}) do
     texts[#texts + 1] = element.value
   end
-  return table.concat(texts, " "):find("%f[%w_]p%." .. name .. "%f[^%w_]") ~= nil
+  return table.concat(texts, " "):find("%f[%w_]" .. name .. "%f[^%w_]") ~= nil
 end
 
 ---@param settings table
@@ -195,7 +196,7 @@ local function make(settings, name)
   end
   record(settings, name)
   for _, key in ipairs{ "nu", "drag", "tether", "active_stress" } do
-    if settings.law and settings.parameters[key] and not reads_parameter(settings, key) then
+    if settings.law and settings.parameters[key] and not reads(settings, "p%." .. key) then
       check.fail("%s: no term reads the parameter %s, so it would have no effect; beside the law, "
         .. "write %s = function(s, p) return p.%s end", name, key, key, key)
     end
@@ -263,9 +264,15 @@ function build.with(base, changes)
   settings.fields = merged(base.fields, checked.fields or {})
   local tissue = make(settings, name)
   for _, key in ipairs(check.keys(added)) do
-    if not base.parameters[key] and not reads_parameter(settings, key) then
+    if not base.parameters[key] and not reads(settings, "p%." .. key) then
       check.fail("%s: parameters: `%s` is new, and no term reads it%s", name, key,
         check.suggestion(key, check.keys(base.parameters)))
+    end
+  end
+  for _, key in ipairs(check.keys(checked.fields or {})) do
+    local hint = base.fields[key] and "" or check.suggestion(key, check.keys(base.fields))
+    if hint ~= "" and not reads(settings, key) then
+      progress.notice_once("%s adds the field `%s`, which no term reads%s", name, key, hint)
     end
   end
   return tissue
