@@ -13,7 +13,7 @@
 extern "C" {
 #endif
 
-#define VP_VERSION "1.0.0"
+#define VP_VERSION "1.1.0"
 
 #if defined(__GNUC__)
 #define VP_API __attribute__((visibility("default")))

@@ -1,8 +1,8 @@
 -- For `luarocks --lua-version 5.4 make`, in this folder.
 rockspec_format = "3.0"
 package = "viscopat"
-version = "1.0.0-1"
-source = { url = "file://viscopat-1.0.0.tar.gz" }
+version = "1.1.0-1"
+source = { url = "file://viscopat-1.1.0.tar.gz" }
 description = {
   summary = "Stability and simulation of patterns in viscoelastic tissues",
   detailed = "Needs SUNDIALS, SuiteSparse, HDF5, cminpack and LAPACK; see doc/install.md.",
