@@ -53,8 +53,9 @@ static inline int add_knobs(vp_formulas *f, int count) {
 
 static inline vp_sides held_sides(const vp_system *system, int field) {
   vp_sides held = 0;
-  for (int side = 0; side < 2 * system->grid.dim && field >= 0; side++)
-    held |= (vp_sides)(system->edges[side].values[field] >= 0) << side;
+  for (int side = 0; side < 4 && field >= 0; side++)
+    if (side < 2 * system->grid.dim && system->edges[side].values[field] >= 0)
+      held |= (vp_sides)1 << side;
   return held;
 }
 
