@@ -369,6 +369,11 @@ static vp_outcome start_matrix(vp_newton *newton, vp_start *start, double rate) 
   vp_system *system = newton->system;
   const vp_mechanics *m = &system->mechanics;
   const double h = instant(system, start, rate);
+  /* Within an instant the drag's contrast is then beyond single precision, and GMRES is deceived.
+   */
+  start->is_slack = is_slack(newton, start, h);
+  if (start->is_slack)
+    vp_newton_fall_back(newton);
   if (m->is_elastic && start->at_rest &&
       vp_largest(system, start->y, system->fields, system->axes) > 0)
     vp_notices_give(newton->notices,
@@ -380,8 +385,7 @@ static vp_outcome start_matrix(vp_newton *newton, vp_start *start, double rate) 
   if (outcome == VP_SOLVED && !m->is_elastic &&
       (!start->at_rest || system->is_network || has_moved_edge(system)))
     outcome = project(newton, start, h);
-  start->is_slack = outcome == VP_SOLVED && is_slack(newton, start, h);
-  if (start->is_slack)
+  if (outcome == VP_SOLVED && start->is_slack)
     return find_rates_past_slack(newton, start, h);
   if (outcome == VP_SOLVED)
     outcome = find_rates_past_jumps(newton, start, h, rate);

@@ -98,6 +98,21 @@ function()
   end
 end)
 
+T.test("a patch of drag gives the same answer whichever linear solver is asked for", function()
+  local found = {}
+  for i, linear in ipairs{ "klu", "krylov" } do
+    local sim <close> = vp.simulation{ solver = { linear = linear, check = false },
+      model = vp.tissue{ law = vp.spring(2), fields = { c = {} },
+        drag = function(s) return s.x < 0.4 and 1 or 0 end },
+      grid = { cells = { 4, 4 }, boundary = { top = "free", bottom = "free",
+        right = { matrix = "fixed", displacement = function(t) return t > 1 and 0.01 or 0 end
+        } } } }
+    sim:run(2)
+    found[i] = sim:field("c")
+  end
+  T.below(T.distance(found[1], found[2]), 1e-6)
+end)
+
 T.test("with no drag as yet, the tethers take up a body force at once", function()
   local sim <close> = run({ law = vp.dashpot(1), tether = 2, force = { 0.1 },
     drag = function(s) return s.t > 1 and 1 or 0 end }, nil, 0.5)
