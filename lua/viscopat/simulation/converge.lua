@@ -73,11 +73,12 @@ end
 
 ---@param options table
 ---@param t_end number
+---@param aim number
 ---@return viscopat.Error
-local function try(options, t_end)
+local function try(options, t_end, aim)
   local state <close> = unwatched(options)
   errors.advance(state, t_end, "vp.converge")
-  return errors.measure(state, 2)
+  return errors.measure(state, aim)
 end
 
 ---When two runs part that differ only in the last digits of each step.
@@ -118,8 +119,8 @@ function converge.search(given)
   local best, stalls, failures, atol = math.huge, 0, 0, solver.atol
   while true do
     solver.atol = atol or 1e-3 * solver.rtol
-    local result, failure = errors.attempt(try, options, t_end)
-    local where, factor = grid.describe(options.grid), 2
+    local result, failure = errors.attempt(try, options, t_end, MARGIN * tolerance)
+    local where, factor, tighter = grid.describe(options.grid), 2, 5
     if not result or result.failure then
       failures = failures + 1
       failure = failure and ("on %s, %s"):format(where, failure) or result.reason
@@ -148,11 +149,13 @@ function converge.search(given)
       end
       if result.converged then
         local order = options.scheme == "upwind" and 1 or options.order or 2
-        factor = math.min(math.max((3 * result.relative / tolerance) ^ (1 / order), 1.5), 4)
+        local gain = 3 * result.relative / tolerance -- in space and in time alike
+        factor = math.min(math.max(gain ^ (1 / order), 1.5), 4)
+        tighter = math.min(math.max(gain, tighter), 100)
       end
     end
     options.grid = errors.refine(options.grid, factor)
-    solver.rtol = math.max(solver.rtol / 5, TIGHTEST)
+    solver.rtol = math.max(solver.rtol / tighter, TIGHTEST)
     if grid.count(options.grid) > MOST_CELLS[options.grid.dim] then
       give_up(tolerance, "%s, and the next try would need %s", failure
         or ("the error is %.2g on %s"):format(result.relative, where), grid.describe(options.grid))

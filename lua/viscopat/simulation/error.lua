@@ -14,8 +14,8 @@ local errors = {}
 
 -- Two rungs must differ by less than this part of the run's error, and of the fields' range.
 local AGREEMENT, SAME_PATTERN = 0.35, 0.1
--- If this rung still has another pattern than the one before, no more are tried.
-local LAST_HOPE = 3
+-- The most rungs, by the grid's dimension; and the last to try while the pattern keeps changing.
+local RUNGS, LAST_HOPE = { 5, 3 }, 3
 -- A field whose range is below this part of its size is flat, and is measured against its size.
 local FLAT = 1e-9
 -- Relative errors below this are rounding.
@@ -180,15 +180,15 @@ end
 ---@param state SimulationState
 ---@param info table
 ---@param order integer
----@param rungs integer
+---@param too_large number
 ---@return viscopat.Error
-local function ladder(state, info, order, rungs)
+local function ladder(state, info, order, too_large)
   local ratio = order == 2 and state.grid.dim == 1 and 2 or 1.5
   local scheme = state.starts and "fitted" or info.scheme
   local most_steps = state.is_resumed and math.maxinteger
     or math.max(20 * state.handle:stats().steps, 20000)
   local result, below = { absolute = {}, difference = {}, relative = math.huge }, nil
-  for k = 1, rungs do
+  for k = 1, RUNGS[state.grid.dim] do
     local rtol = math.max(math.min(info.rtol, 1e-4) / 2 / 5 ^ k, TIGHTEST)
     local g = errors.refine(state.grid, ratio ^ k)
     local rung, failure = errors.attempt(climb, state, info.fields, {
@@ -204,6 +204,7 @@ local function ladder(state, info, order, rungs)
     local gap
     result, gap = estimate(state, rung, below, ratio ^ (scheme == "upwind" and 1 or order))
     if result.converged or k >= LAST_HOPE and gap > SAME_PATTERN then break end
+    if below and result.relative > too_large then break end
     below = rung
   end
   for _, name in ipairs(info.fields) do
@@ -222,17 +223,17 @@ function errors.keep(state, t, result)
 end
 
 ---@param state SimulationState
----@param rungs integer? the most to climb
+---@param too_large number? an error above this need not be known well
 ---@return viscopat.Error
-function errors.measure(state, rungs)
+function errors.measure(state, too_large)
   local t = state.handle:time()
   if state.error and state.error.time == t then return state.error.result end
   local info = info_of(store.describe(state.handle))
   local is_high = errors.allows_high_order(state.grid) and (state.starts or info.scheme ~= "upwind")
-  rungs = rungs or state.grid.dim == 1 and 5 or 3
-  local result = ladder(state, info, is_high and (info.order < 6 and 6 or 8) or 2, rungs)
+  too_large = too_large or math.huge
+  local result = ladder(state, info, is_high and (info.order < 6 and 6 or 8) or 2, too_large)
   -- The second order keeps a density positive at a front where the higher ones do not.
-  if is_high and result.failure then result = ladder(state, info, 2, rungs) end
+  if is_high and result.failure then result = ladder(state, info, 2, too_large) end
   errors.keep(state, t, setmetatable(result, metatable))
   return result
 end
