@@ -1,6 +1,7 @@
 #include "analysis/onset_series.h"
 
 #include "base/error.h"
+#include "scheme/equations.h"
 #include "stability/steady.h"
 #include "term/derivative.h"
 
@@ -122,6 +123,9 @@ vp_status vp_series_init(vp_series *series, const vp_model *model, int dim, vp_e
       .model = model, .settings = &series->settings, .order = 4, .is_continuum = true};
   VP_TRY(vp_steady_state(model, NULL, series->state, error));
   VP_TRY(vp_system_create(&problem, &series->system, error));
+  for (int axis = 0; axis < 2; axis++)
+    if (vp_write_term(series->system, series->system->tissue->force[axis], VP_CENTRES) != VP_ZERO)
+      series->flaw = "the tissue has a body force, which singles out a direction";
   return expand(series) ? VP_OK : vp_no_memory(error);
 }
 

@@ -164,6 +164,9 @@ T.test("the Brusselator's uniform oscillation has Kuramoto's coefficient", funct
     close(onset.landau, -(2 + a ^ 2) / (8 * a ^ 2))
     close(onset.imaginary.landau, -(4 - 7 * a ^ 2 + 4 * a ^ 4) / (24 * a ^ 3))
   end
+  local ratio = a / (math.sqrt(1 + a ^ 2) - 1) / (1 - 1e-5)
+  local near = vp.onset(brusselator:with{ fields = { w = { diffusion = ratio ^ 2 } } }, "b", 1, 5)
+  T.contains(near.notes[1], "a uniform oscillation starts less than")
 end)
 
 T.test("vp.model, its tissue, and a law whose moduli only seem to vary agree", function()
@@ -211,6 +214,17 @@ T.test("the units of length, time and each field do not matter", function()
   end
 end)
 
+T.test("it does not matter where the parameter's zero lies", function()
+  local offsets = { 1e6, 1e9 }
+  for i = 40, 100, 2 do offsets[#offsets + 1] = 10 ^ (-10 + i / 30) end
+  for _, offset in ipairs(offsets) do
+    local onset = vp.onset(function(x) return classic:with{ r = x - offset, g = 0.3 } end,
+      offset - 0.5, offset + 0.5)
+    T.near(onset.slope, 1, 2e-5, offset)
+    T.near(onset.landau, -3 / 4 + 19 / 18 * 0.3 ^ 2, 2e-5, offset)
+  end
+end)
+
 local function declines(onset, ...)
   T.equal(onset.applies, false)
   T.equal(onset.landau, nil)
@@ -253,6 +267,13 @@ T.test("it says when the expansion does not apply", function()
   local empty = vp.tissue{ parameters = { r = -0.5 }, fields = { a = { uniform = 0, diffusion = -2,
     long_range_diffusion = 1, source = function(s, p) return (p.r - 1) * s.a - s.a ^ 3 end } } }
   declines(vp.onset(empty, "r", -0.5, 0.3), "signed = true")
+end)
+
+T.test("a body force that linear stability does not see still breaks the symmetry", function()
+  local cortex = vp.tissue(T.reference("published")[1].tissue):with{ parameters = { f = 1 },
+    force = { function(s, p) return p.f * (s.c - 1) ^ 2 end } }
+  declines(vp.onset(cortex, "Pe", 1, 20, { length = 2 * math.pi }), "body force")
+  close(vp.onset(cortex:with{ f = 0 }, "Pe", 1, 20, { length = 2 * math.pi }).landau, -1 / 16)
 end)
 
 T.test("a wave that drives a mode which does not decay has no limit", function()

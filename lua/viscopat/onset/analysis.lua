@@ -49,6 +49,9 @@ local function survey(approach, space, distance)
         and (band[1] + band[2]) / 2 or band[1])
     end
   end
+  if k > 0 and details.uniform.rate > 0 then
+    seen.rival = details.uniform.frequency ~= 0 and "a uniform oscillation" or "a uniform change"
+  end
   local roots = k > 0 and k < math.huge and stability.roots(model, space.dim, k) or {}
   local next_root = roots[approach.frequency > 0 and 3 or 2]
   if next_root and next_root.re > 0 then seen.rival = "a second mode of the same wavelength" end
@@ -192,6 +195,16 @@ local function field_of(model, field, name)
   return check.one_of(table.unpack(check.keys(carried)))(field or main, name .. ": field"), carried
 end
 
+---Distances over which the parameter may change the tissue, the likeliest first. Its own size says
+---nothing if it is all but zero, or if it dwarfs the range.
+---@param size number
+---@param span number
+---@return number[]
+local function scales_of(size, span)
+  if size <= 1e-9 * span then return { span } end
+  return size > 1e5 * span and { 1e5 * span, size } or { size, span }
+end
+
 ---@param make fun(x: number): any
 ---@param lo number
 ---@param hi number
@@ -203,11 +216,10 @@ local function run(make, lo, hi, space, names)
   local first = family.model(lo)
   local field, carried = field_of(first, names.field, space.name)
   local at, mode = threshold(family, lo, hi)
-  local span = math.abs(hi - lo)
   local approach = { family = family, dim = space.dim, field = field, at = at, k = mode.k,
     frequency = math.abs(mode.frequency),
     side = (hi > lo) == (family.judge(first).onset == nil) and 1 or -1,
-    scales = math.abs(at) > 1e-9 * span and { math.abs(at), span } or { span } }
+    scales = scales_of(math.abs(at), math.abs(hi - lo)) }
   local near = survey(approach, space, NEAR * approach.scales[1])
   local reason = obstacle_of(approach, space, near)
   local result = { at = at, k = approach.k, frequency = approach.frequency, field = field,

@@ -17,6 +17,13 @@ local stability = require "viscopat.core.stability"
 -- through the first three lies from it there.
 local CUBIC, DOUBT = { 4, -6, 4, -1 }, { 1, -3, 3, -1 }
 
+-- Rounding can grow evenly from step to step, and so pass for a slope. A fifth value, at no simple
+-- part of a step, shows it: ROUGHNESS is how far that lies from the cubic.
+local STEPS, ROUGHNESS = { 1, 2, 3, 4, 1 + math.sqrt(2) }, { 1, 1, 1, 1, -1 }
+for i = 1, 4 do
+  for j = 1, 4 do ROUGHNESS[i] = ROUGHNESS[i] * (i == j and 1 or (STEPS[5] - j) / (i - j)) end
+end
+
 local TOLERANCE, FIRST_STEP, SHRINK, TRIES = 1e-6, 5e-4, 8, 7
 
 ---@alias Complex { re: number, im: number }
@@ -105,6 +112,7 @@ end
 local function extrapolate(samples, name, floor)
   local limit, size = combine(samples, name, CUBIC)
   local _, doubt = combine(samples, name, DOUBT)
+  doubt = math.max(doubt, 4 * select(2, combine(samples, name, ROUGHNESS)))
   local _, change = combine(samples, name, { -1, 0, 0, 1 })
   limit.error = doubt + floor + TOLERANCE * change
   return doubt <= TOLERANCE * (size + 100 * change) + floor and limit or nil
@@ -119,8 +127,8 @@ end
 ---@return string? obstacle
 local function try_step(approach, step, origin, limits)
   local samples = {}
-  for i = 1, #CUBIC do
-    local found, obstacle = sample(approach, approach.at + approach.side * i * step, origin)
+  for i, steps in ipairs(STEPS) do
+    local found, obstacle = sample(approach, approach.at + approach.side * steps * step, origin)
     if not found then return false, obstacle end
     samples[i] = found
   end
