@@ -57,6 +57,23 @@ int vp_edge_slope(vp_system *system, vp_side side, int on_edge, int beside) {
                         vp_sub(g, on_edge, beside));
 }
 
+/* Beside a front, a wide stencil swings to the other sign. This value on the faces stays within a
+ * factor of 2 of the two cells', as a smooth one does by itself. */
+static int bounded_middle(vp_system *system, int node, int axis) {
+  vp_formulas *f = &system->formulas;
+  vp_graph *g = &f->graph;
+  const int middle = vp_to_faces(f, VP_MIDDLE, axis, node);
+  if (f->half == 1 || system->problem.is_continuum || middle == node)
+    return middle;
+  const int below = vp_near_faces(f, VP_BELOW, axis, node);
+  const int above = vp_near_faces(f, VP_ABOVE, axis, node);
+  const int low = vp_graph_apply(g, VP_OP_MIN, below, above);
+  const int high = vp_graph_apply(g, VP_OP_MAX, below, above);
+  const int least = vp_graph_apply(g, VP_OP_MIN, vp_scale(g, 0.5, low), vp_scale(g, 2, low));
+  const int most = vp_graph_apply(g, VP_OP_MAX, vp_scale(g, 0.5, high), vp_scale(g, 2, high));
+  return vp_graph_apply(g, VP_OP_MAX, vp_graph_apply(g, VP_OP_MIN, middle, most), least);
+}
+
 /* ---- Terms ---- */
 
 typedef struct {
@@ -147,6 +164,15 @@ int vp_write_term(vp_system *system, int term, vp_place place) {
   return write_timed(system, system->tissue->graph, term, place, false);
 }
 
+int vp_write_damping_term(vp_system *system, int term, vp_place place) {
+  const unsigned local = VP_READS(VP_IN_FIELD) | VP_READS(VP_IN_LAPLACIAN) |
+                         VP_READS(VP_IN_DILATION) | VP_READS(VP_IN_DILATION_RATE) |
+                         VP_READS(VP_IN_STRESS);
+  if (system->formulas.half == 1 || !(place & VP_CORNERS) || !(system->tissue->reads[term] & local))
+    return vp_write_term(system, term, place);
+  return bounded_middle(system, vp_write_term(system, term, VP_CENTRES), (place & VP_Y_FACES) != 0);
+}
+
 /* The clock lets a step cross the corner of |term| only once. */
 int vp_write_positive_term(vp_system *system, int term) {
   vp_graph *timed = &system->timed;
@@ -215,7 +241,9 @@ static void write_field(vp_system *system, int i) {
   vp_field_parts *field = &system->field[i];
   field->value = vp_array(system, system->problem.purpose == VP_MOTION ? VP_Y : VP_GIVEN, i);
   for (int axis = 0; axis < system->grid.dim; axis++) {
-    const int middle = field->on_faces[axis] = vp_to_faces(f, VP_MIDDLE, axis, field->value);
+    const int middle = field->on_faces[axis] = system->tissue->fields[i].is_signed
+                                                   ? vp_to_faces(f, VP_MIDDLE, axis, field->value)
+                                                   : bounded_middle(system, field->value, axis);
     field->slope[axis] = vp_to_faces(f, VP_SLOPE, axis, field->value);
     for (vp_side side = 2 * axis; side < 2U * axis + 2; side++) {
       const vp_edge_parts *edge = &system->edges[side];

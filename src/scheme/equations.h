@@ -13,6 +13,10 @@ void vp_write_domain(vp_system *system);
 /* One of the tissue's terms at a place. */
 int vp_write_term(vp_system *system, int term, vp_place place);
 
+/* The same for a diffusion, a drag or a tether, to which a wide stencil must not give another sign
+ * than it has in the cells. */
+int vp_write_damping_term(vp_system *system, int term, vp_place place);
+
 /* The same on the centres, for a term that must not be negative. No step will pass over a while in
  * which time makes it so. */
 int vp_write_positive_term(vp_system *system, int term);

@@ -248,8 +248,8 @@ static void write_loads(vp_system *system, int axis, int *body_load, int *load) 
   vp_mechanics *m = &system->mechanics;
   const vp_tissue *tissue = system->tissue;
   const vp_place place = system->unknowns[system->fields + axis].place;
-  const int tether = vp_write_term(system, tissue->tether, place),
-            drag = vp_write_term(system, tissue->drag, place);
+  const int tether = vp_write_damping_term(system, tissue->tether, place),
+            drag = vp_write_damping_term(system, tissue->drag, place);
   *load = *body_load =
       vp_sub(g, vp_add(g, vp_mul(g, tether, m->u[axis]), vp_mul(g, drag, m->v[axis])),
              vp_write_term(system, tissue->force[axis], place));
@@ -262,9 +262,9 @@ static void write_loads(vp_system *system, int axis, int *body_load, int *load) 
 static int hold_at(vp_system *system, vp_place place) {
   vp_graph *g = &system->formulas.graph;
   const int drag = vp_mul(g, vp_knob(&system->formulas, VP_KNOB_CJ),
-                          vp_write_term(system, system->tissue->drag, place));
+                          vp_write_damping_term(system, system->tissue->drag, place));
   return system->mechanics.is_held
-             ? vp_add(g, vp_write_term(system, system->tissue->tether, place), drag)
+             ? vp_add(g, vp_write_damping_term(system, system->tissue->tether, place), drag)
              : VP_ZERO;
 }
 

@@ -42,10 +42,12 @@ static int drift_of(const crossing *c) {
     drift = vp_near_faces(c->f, VP_MIDDLE, c->axis, drift);
   for (int b = 0; b < system->fields; b++) {
     const vp_field_parts *other = &system->field[b];
-    const int far = vp_mul(c->g, vp_write_term(system, species->long_range_taxis[b], place),
+    /* Taxis towards the field itself is a diffusion. */
+    int (*write)(vp_system *, int, vp_place) =
+        b == c->field ? vp_write_damping_term : vp_write_term;
+    const int far = vp_mul(c->g, write(system, species->long_range_taxis[b], place),
                            vp_to_faces(c->f, VP_SLOPE, c->axis, other->laplacian));
-    const int near =
-        vp_mul(c->g, vp_write_term(system, species->taxis[b], place), other->slope[c->axis]);
+    const int near = vp_mul(c->g, write(system, species->taxis[b], place), other->slope[c->axis]);
     drift = vp_sub(c->g, vp_add(c->g, drift, near), far);
   }
   return drift;
@@ -160,9 +162,10 @@ static int flux_along(vp_system *system, int i, int axis, int *smooth_flux) {
   vp_formulas *f = &system->formulas;
   const vp_species *species = &system->tissue->fields[i];
   vp_field_parts *field = &system->field[i];
-  const crossing c = {system,     f,    &f->graph,
-                      i,          axis, vp_write_term(system, species->diffusion, vp_faces(axis)),
-                      smooth_flux};
+  const vp_place place = vp_faces(axis);
+  const int far = vp_write_damping_term(system, species->long_range_diffusion, place);
+  const int diffusion = vp_write_damping_term(system, species->diffusion, place);
+  const crossing c = {system, f, &f->graph, i, axis, diffusion, smooth_flux};
   vp_transport *t = &field->transport[axis];
   field->diffuses = c.diffusion != VP_ZERO;
   t->below = vp_near_faces(f, VP_BELOW, axis, field->value);
@@ -170,9 +173,7 @@ static int flux_along(vp_system *system, int i, int axis, int *smooth_flux) {
   t->drift = drift_of(&c);
   t->flux = near_flux(&c, *t, system->grid.spacing[axis]);
   int flux = f->half > 1 && t->flux != VP_ZERO ? wide_flux(&c, *t) : t->flux;
-  flux = vp_add(c.g, flux,
-                vp_mul(c.g, vp_write_term(system, species->long_range_diffusion, vp_faces(axis)),
-                       vp_to_faces(f, VP_SLOPE, axis, field->laplacian)));
+  flux = vp_add(c.g, flux, vp_mul(c.g, far, vp_to_faces(f, VP_SLOPE, axis, field->laplacian)));
   for (vp_side side = 2 * axis; side < 2U * axis + 2; side++)
     if (!is_closed(system, side)) {
       const int through = edge_flux(&c, *t, side);

@@ -268,8 +268,9 @@ static bool is_slack(vp_newton *newton, const vp_start *start, double h) {
   int rate = VP_ZERO;
   for (int axis = 0; axis < system->axes; axis++) {
     const vp_place place = vp_faces(axis);
-    const int drag = vp_write_term(system, system->tissue->drag, place);
-    const int tether = size_of(f, vp_write_term(system, system->tissue->tether, place), place);
+    const int drag = vp_write_damping_term(system, system->tissue->drag, place);
+    const int tether =
+        size_of(f, vp_write_damping_term(system, system->tissue->tether, place), place);
     if (!(vp_traits(f, m->stress) & VP_ON_RATE))
       rate = vp_add(g, rate,
                     vp_div(g, vp_scale(g, pow(system->grid.spacing[axis], -2), stiffness),

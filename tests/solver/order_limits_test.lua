@@ -81,6 +81,51 @@ T.test("a wound closes, and a patch spreads, as they do at order 2", function()
   end
 end)
 
+T.test("cells that spread in proportion to their density follow Barenblatt's front", function()
+  local function exact(t)
+    return function(x) return math.max(0, t ^ (-1 / 3) - (x - 5) ^ 2 / (6 * t)) end
+  end
+  local model = vp.tissue{ fields = { n = { diffusion = function(s) return s.n end } } }
+  for _, order in ipairs(ORDERS) do
+    local options = { model = model, order = order, grid = { cells = 64, length = 10 },
+      initial = { n = exact(1) }, solver = unchecked }
+    local sim, least = lowest("n", 1, options)
+    T.near(least, 0, 1e-9)
+    local want = vp.simulation(S.with(options, { initial = { n = exact(2) } }))
+    T.below(T.distance(sim:field("n"), want:field("n")), 0.02)
+  end
+end)
+
+-- Each of these only evens c out, so c cannot stray far from the range of its start.
+T.test("a coefficient that all but vanishes in a hole, or outside it, keeps its sign", function()
+  local function pull(s) return 0.001 * s.c end
+  for _, f in ipairs{ function(s) return s.m + 1e-4 end, function(s) return 1.0001 - s.m end } do
+    local function times(factor) return function(s) return factor * f(s) end end
+    for name, case in pairs{
+      diffusion = { { diffusion = times(0.01) } },
+      signed = { { diffusion = times(0.01), signed = true } },
+      root = { { diffusion = function(s) return 0.01 * math.sqrt(f(s)) end } },
+      ["long range"] = { { long_range_diffusion = times(1e-4), signed = true } },
+      both = { { diffusion = times(0.01), long_range_diffusion = 1e-12, signed = true } },
+      ["own taxis"] = { { diffusion = 1e-6, taxis = { c = times(-0.01) } } },
+      drag = { { diffusion = 1e-3 },
+        { law = vp.spring(1), drag = times(100), active_stress = pull } },
+      tether = { { diffusion = 1e-3 },
+        { law = vp.kelvin_voigt{}, tether = times(1e7), active_stress = pull } },
+    } do
+      local model = vp.tissue(S.with(case[2] or {},
+        { fields = { c = case[1], m = { carried = false } } }))
+      for _, order in ipairs{ 4, 8 } do
+        local sim <close> = S.run(20, { model = model, order = order, grid = { cells = 48 },
+          initial = { m = wound, c = vp.noise{ sd = 0.05, modes = 8 } },
+          solver = { max_steps = 2000, check = false } })
+        T.near(sim:field("c"):min(), 1, 0.15, name)
+        T.near(sim:field("c"):max(), 1, 0.15, name)
+      end
+    end
+  end
+end)
+
 T.test("a hole in the matrix that is empty from the start stays so", function()
   for _, order in ipairs(ORDERS) do
     local sim, least = lowest("rho", 1, { model = vp.model{ law = vp.kelvin_voigt{} },
@@ -92,8 +137,8 @@ end)
 
 T.test("holes open until the matrix is below 1e-9 there, and never below -atol", function()
   for _, order in ipairs(ORDERS) do
-    local sim, least = lowest("rho", 40000, { order = order,
-      grid = { cells = { 16, 16 }, length = 0.4 },
+    local sim, least = lowest("rho", 10000, { order = order,
+      grid = { cells = { 24, 24 }, length = 0.4 },
       initial = { n = vp.noise{ sd = 0.01, seed = 1 } },
       solver = { rtol = 1e-4, max_steps = 2000, check = false } })
     T.near(least, 0, 1e-9)

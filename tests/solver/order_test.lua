@@ -111,6 +111,23 @@ T.test("a term with a slope at a wall lowers the order to 2", function()
     function(x) return x + (math.exp(1 - x) - math.exp(x)) / (math.exp(1) + 1) end), 2, 0.3)
 end)
 
+-- The steady state of u″ + force = 0, with u = 0 at both walls.
+T.test("a body force lowers the order to 2 only if it pushes on a wall", function()
+  local function rate(force, steady)
+    local errors = {}
+    for i, cells in ipairs{ 8, 16 } do
+      local sim <close> = vp.simulation{ order = 4, solver = exacting,
+        grid = { cells = cells, boundary = "wall" },
+        model = vp.tissue{ law = vp.spring(1), force = { force }, fields = { c = {} } } }
+      errors[i] = math.abs(sim:field("u")[cells // 2] - steady(0.5 - 0.5 / cells))
+    end
+    return math.log(errors[1] / errors[2], 2)
+  end
+  T.near(rate(function(s) return math.sin(pi * s.x) end,
+    function(x) return sin(pi * x) / pi ^ 2 end), 4, 0.2)
+  T.near(rate(1, function(x) return x * (1 - x) / 2 end), 2, 0.2)
+end)
+
 local function start(order, grid, initial, output)
   return vp.simulation{ model = vp.model{ law = vp.kelvin_voigt{} }, order = order, grid = grid,
     initial = initial, output = output, solver = { check = false } }
