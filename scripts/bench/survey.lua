@@ -4,7 +4,7 @@ local vp = require "viscopat"
 local here = arg[0]:gsub("[^/]*$", "")
 local bench, survey = dofile(here .. "measure.lua"), dofile(here .. "../../tests/solver/survey.lua")
 
-local args = vp.args{ first = 1, models = 60, file = "" }
+local args = vp.args{ first = 1, models = 100, file = "" }
 
 local seeds, results = {}, {}
 for i = 1, args.models do seeds[i] = args.first + i - 1 end

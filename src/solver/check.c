@@ -7,9 +7,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* A run is in doubt once its estimated error is this part of a field's range. The notice's advice
- * aims at the second. */
-static const double DOUBT = 0.02, AIM = 0.005;
+/* A run is in doubt once its estimated error is this part of a field's range. Two grids that have
+ * parted may come closer by chance, so the doubt lasts down to the second. The notice's advice aims
+ * at the third. */
+static const double DOUBT = 0.02, CLEAR = 0.015, AIM = 0.005;
 
 /* The companion's rtol, and how many times that its error in time may come to. */
 static const double LOOSE = 1e-4, TIME_ERROR = 10;
@@ -170,7 +171,7 @@ static void compare(const vp_simulation *simulation) {
   }
   check->compared_at = t;
   check->error = worst / leverage(simulation);
-  check->since = check->error > DOUBT ? fmin(check->since, t) : NAN;
+  check->since = check->error > (isnan(check->since) ? DOUBT : CLEAR) ? fmin(check->since, t) : NAN;
 }
 
 static void update(const vp_simulation *simulation) {
