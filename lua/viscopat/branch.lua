@@ -25,6 +25,10 @@ local read = check.fields(object.options{
 ---@return any
 local function filled_in(given)
   if check.kind(given) ~= "table" then return given end
+  if type(given.model) == "function" then
+    check.fail("vp.branch: model must be a model, not a function; list what varies in a tissue's "
+      .. "`parameters`, read it as p.NAME in a term or a modulus, and give its name as parameter")
+  end
   local options = {}
   for key, value in pairs(given) do options[key] = value end
   if type(given.from) == "string" then

@@ -103,8 +103,9 @@ T.test("a signal or a kill leaves a file with the points so far", function()
       max_points = 1e6, output = arg[1], model = vp.tissue{ parameters = { r = 1 },
         fields = { a = { diffusion = 1, source = function(s, p) return p.r - s.a end } } } }]])
   for signal, status in pairs{ TERM = "interrupted", KILL = "killed" } do
-    T.execute("sh", "-c", '"$0" long.lua $1.h5 & while [ ! -e $1.h5 ] && kill -0 $!;'
-      .. " do sleep 0.05; done; kill -$1 $!; wait", T.program, signal)
+    local _, _, said = T.execute("sh", "-c", '"$0" long.lua $1.h5 & while [ ! -e $1.h5 ] &&'
+      .. " kill -0 $!; do sleep 0.05; done; kill -$1 $!; wait", T.program, signal)
+    T.equal(said:find("--resume", 1, true), nil)
     local saved = vp.open(signal .. ".h5")
     T.equal(saved:info().status, status)
     T.near(saved:state(-1):field("a")[1], saved:state(-1).parameter, 1e-9)
@@ -130,6 +131,24 @@ T.test("a pattern that outgrows its grid gets a notice", function()
   local published = T.root .. "/tests/reference/published.lua"
   T.contains(select(3, T.viscopat("sharp.lua", published, "16")), "c is too sharp for the grid")
   T.equal(select(3, T.viscopat("sharp.lua", published, "64")), "")
+end)
+
+T.test("a start from a guess has none of a simulation's notices", function()
+  T.write("guess.lua", [[
+    local vp = require "viscopat"
+    vp.branch{ parameter = "Pe", range = { 24, 25 }, grid = { cells = 8, length = 1 },
+      model = vp.tissue(dofile(arg[1])[1].tissue):with{ Pe = 25 }, from = { c = 1 } }]])
+  T.equal(select(3, T.viscopat("guess.lua", T.root .. "/tests/reference/published.lua")), "")
+end)
+
+T.test("vp.plot.fields draws steady states, and their errors", function()
+  local states = hannezo:at(1.7)
+  vp.plot.fields(states, "states.svg", { fields = { "c", "vx" } })
+  T.contains(picture.texts("states.svg"), "chi = 1.7", "state 1, unstable", "state 2, stable")
+  vp.plot.fields(states[2], "state.svg", { error = true, data = "state.csv" })
+  T.contains(picture.texts("state.svg"), "error up to")
+  T.contains(T.read("state.csv"), ("%.8f"):format(states[2].max):sub(1, -3))
+  T.raises(function() vp.plot.fields(states, "x.png", { time = 1 }) end, "has no frames")
 end)
 
 T.test("the picture is solid where stable, dashed where not, and marks the events", function()

@@ -79,7 +79,7 @@ function file.create(path, problem, start)
   local handle = problem:simulation(start.x[#start.x])
   local writer = core.create(path, handle)
   handle:close()
-  local attributes = origin.attributes()
+  local attributes = origin.attributes(true)
   attributes.status, attributes.start = "running", start.text
   attributes.parameter, attributes.field = problem.parameter, problem.field
   attributes.range_first, attributes.range_last = problem.first, problem.last

@@ -122,7 +122,9 @@ local function stride(problem, a, step)
       message = "the branch has a corner"
     elseif b then
       b.rates, message = problem.handle:rates(b.x)
-      local nodes = b.rates and locate.events(problem, a, b)
+      local nodes, trouble
+      if b.rates then nodes, trouble = locate.events(problem, a, b) end
+      if trouble then return nil, trouble end
       if nodes then
         nodes[#nodes + 1] = b
         return nodes, step * math.max(0.5, math.min(USUAL_TURN / turn, 1.6))

@@ -17,6 +17,12 @@ local BESIDE = 1e-3
 -- Below this step, events are no longer told apart by shortening it.
 local SHORT = 2e-3
 
+-- Beside a pole, the fastest rate is more than this many times those on its other side.
+local POLE = 100
+
+locate.SINGULAR = "a growth rate passes through infinity, so the equations are singular; a dashpot "
+  .. "in parallel with the law prevents that"
+
 -- At an event, a rate within this many times the neutral size is one of those that cross.
 locate.CROSSING = 1e3
 
@@ -111,12 +117,15 @@ end
 ---@param b Node
 ---@param rank integer
 ---@return Node?
+---@return boolean? is_pole whether a rate has changed its sign through infinity instead
 local function crossing(problem, a, b, rank)
-  local growing = (a.rates.growing >= rank and a or b).rates[rank]
+  local more, fewer = a.rates, b.rates
+  if more.growing < rank then more, fewer = fewer, more end
+  local growing, fastest = more[rank], more[1].re
   local node = between(problem, a, b, function(trial)
     local rates = rates_of(problem, trial)
     if not rates then return nil end
-    if rates[rank] and rates[rank].re > 0 then growing = rates[rank] end
+    if rates[rank] and rates[rank].re > 0 then growing, fastest = rates[rank], rates[1].re end
     local frequency = math.abs(growing.im)
     for i = rank, #rates do
       if math.abs(math.abs(rates[i].im) - frequency) <= frequency / 2 + growing.re then
@@ -126,6 +135,12 @@ local function crossing(problem, a, b, rank)
     return -growing.re
   end)
   if not node then return nil end
+  local is_pole = fastest > POLE * more[1].re or not crosses(node, rank) and fastest >= more[1].re
+    and problem:length(b.x - a.x) < SHORT
+  for _, rate in ipairs(fewer) do
+    is_pole = is_pole and fastest > POLE * (math.abs(rate.re) + math.abs(rate.im))
+  end
+  if is_pole then return node, true end
   local rate = crosses(node, rank) and node.rates[rank] or growing
   node.event = math.abs(rate.im) > locate.CROSSING * rate.neutral and "hopf" or "branch"
   return node
@@ -144,6 +159,7 @@ end
 ---@param a Node
 ---@param b Node
 ---@return Node[]?
+---@return string? trouble that no shorter step would mend
 function locate.events(problem, a, b)
   local found, last = {}, #a.x
   local fewer = math.min(a.rates.growing, b.rates.growing)
@@ -163,7 +179,8 @@ function locate.events(problem, a, b)
     local known = rank > fewer + 1 and are_twins(rates[rank], rates[rank - 1])
     for _, node in ipairs(found) do known = known or crosses(node, rank) end
     if not known then
-      local node = crossing(problem, a, b, rank)
+      local node, is_pole = crossing(problem, a, b, rank)
+      if is_pole then return nil, ("near %s, %s"):format(problem:where(node.x), locate.SINGULAR) end
       if not (node and crosses(node, rank) or is_short) then return nil end
       for _, other in ipairs(found) do
         if node and math.abs(node.part - other.part) < 100 * CLOSE then node = nil end

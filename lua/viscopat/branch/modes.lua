@@ -3,6 +3,7 @@ local array = require("viscopat.array").array
 local check = require "viscopat.check"
 local critical = require("viscopat.stability").critical
 local grid = require "viscopat.simulation.grid"
+local locate = require "viscopat.branch.locate"
 
 local modes = {}
 
@@ -121,14 +122,16 @@ end
 ---@param value number
 ---@return integer count
 ---@return number frequency
+---@return number largest the size of the largest real part
 local function growing(problem, k, value)
-  local count, nearest = 0, { re = math.huge, im = 0 }
+  local count, nearest, largest = 0, { re = math.huge, im = 0 }, 0
   local dim = problem.grid.geometry == "flat" and problem.grid.dim or 2
   for _, root in ipairs(problem:model_at(value):roots(k, { dim = dim })) do
     if root.re > 0 then count = count + 1 end
     if root.re ~= 0 and math.abs(root.re) < math.abs(nearest.re) then nearest = root end
+    largest = math.max(largest, math.abs(root.re))
   end
-  return count, math.abs(nearest.im)
+  return count, math.abs(nearest.im), largest
 end
 
 ---The first value at which a root at this wavenumber changes sides, without a grid.
@@ -150,7 +153,7 @@ local function crossing(problem, k, only_real)
       for _ = 1, HALVINGS do
         if differs((low + high) / 2) then high = (low + high) / 2 else low = (low + high) / 2 end
       end
-      return high, select(2, growing(problem, k, high))
+      return high, (select(2, growing(problem, k, high)))
     end
     low = high
   end
@@ -190,6 +193,20 @@ local function first_to_grow(problem)
     problem.name, problem.parameter, problem.first, problem.last), frequency
 end
 
+---Refuses a value at which a root changes sides through infinity, and not through zero.
+---@param problem Problem
+---@param waves integer[][]
+---@param value number
+local function check_finite(problem, waves, value)
+  local k, inwards = wavenumber(problem.grid, waves[1]), (problem.low + problem.high) / 2 - value
+  local way = (inwards < 0 and -1 or 1) * math.min(math.abs(value), problem.high - problem.low)
+  local function largest(part) return (select(3, growing(problem, k, value + part * way))) end
+  if largest(1e-7) > 100 * largest(1e-3) then
+    check.fail("%s: %s has no steady onset at %s = %.6g, where %s", problem.name,
+      modes.describe(waves, problem.grid), problem.parameter, value, locate.SINGULAR)
+  end
+end
+
 ---Where a mode begins to grow without a grid; by default the first that does.
 ---@param problem Problem
 ---@param waves integer[][]?
@@ -206,13 +223,15 @@ function modes.onset(problem, waves)
         frequency > 0 and ("oscillates with the frequency %.4g"):format(frequency) or "is uniform")
     end
     check_waves(problem, { wave })
+    check_finite(problem, { wave }, value)
     return value, { wave }
   end
   check_waves(problem, waves)
-  return crossing(problem, wavenumber(g, waves[1]), true)
+  local value = crossing(problem, wavenumber(g, waves[1]), true)
     or check.fail("%s: %s has no steady onset between %s = %g and %g; widen the range, or give "
-      .. "from", name, modes.describe(waves, g), problem.parameter, problem.first, problem.last),
-    waves
+      .. "from", name, modes.describe(waves, g), problem.parameter, problem.first, problem.last)
+  check_finite(problem, waves, value)
+  return value, waves
 end
 
 return modes

@@ -96,7 +96,7 @@ end
 ---@return viscopat.SteadyState
 function Branch:state(which)
   local problem, points = solver_of(self, "state")
-  return state.new(problem, points[index_of(points, which, "branch:state")])
+  return state.new(problem, points[index_of(points, which, "branch:state")], points)
 end
 
 ---The steady states at exactly this value of the parameter, in order along the branch.
@@ -110,7 +110,7 @@ function Branch:at(value)
     local after = points[i + 1]
     if point.parameter == value then
       local repeats = i == #points and i > 1 and problem:length(point.x - points[1].x) == 0
-      list[#list + 1] = not repeats and state.new(problem, point) or nil
+      list[#list + 1] = not repeats and state.new(problem, point, points) or nil
     elseif after and (point.parameter - value) * (after.parameter - value) < 0 then
       local x = problem:must(locate.value(problem, point.x, after.x, value))
       local node = { x = x, rates = problem:must(problem.handle:rates(x)) }

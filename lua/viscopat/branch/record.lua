@@ -114,7 +114,13 @@ return function(problem, options, start)
     meter:update(nil, ("point %d, at %s"):format(#points, problem:where(node.x)))
   end
   local status, reasons = "finished", {}
-  for _, last in ipairs(follow(walk)) do
+  local ends = follow(walk)
+  -- A start at the end of the range has only one way to go.
+  for i = #ends, 1, -1 do
+    local is_idle = ends[i].why == "range" and reached[3 - 2 * i] == 0
+    if is_idle and #ends == 2 then table.remove(ends, i) end
+  end
+  for _, last in ipairs(ends) do
     local reason = last.message or ENDS[last.why]
     if (last.why == "failed" or last.why == "max_points") and reason ~= reasons[1] then
       status = "stopped"

@@ -16,13 +16,21 @@ local TRIAL_STEP = 0.01
 ---@field is_mixed boolean? of several waves, whose onsets the grid may set a little apart
 ---@field text string what it is, in a few words
 
+---A run's first motion may be far from the steady one, as where a spring takes up a sudden load.
+---So the matrix is also tried at rest. The scales come from the state that is found.
 ---@param problem Problem
 ---@param x viscopat.Array a guess
 ---@param advice string
 ---@return viscopat.Array
 local function settle(problem, x, advice)
-  problem:must(problem.handle:begin(x))
-  local found, message = problem.handle:correct(x)
+  local handle = problem.handle
+  problem:must(handle:begin(x))
+  local found, message = handle:correct(x)
+  if not found then
+    for i = #problem.fields * grid.count(problem.grid) + 1, #x - 1 do x[i] = 0 end
+    found = handle:correct(x)
+  end
+  if found then problem:must(handle:begin(found)) end
   return found or check.fail("%s: no steady state was found near the start, at %s: %s; %s",
     problem.name, problem:where(x), message, advice)
 end
@@ -174,7 +182,7 @@ function start.from(problem, from)
       value)
   end
   local options = { model = problem:model_at(value), grid = grid.option(problem.grid),
-    order = problem.order, solver = { allow_singular = true, check = false } }
+    order = problem.order, solver = { allow_singular = true, check = false, notices = false } }
   local alike = (kind == "simulation" or kind == "saved run") and is_alike(problem, from)
   if kind == "simulation" and not alike then
     check.fail("%s: from must be a simulation on the same grid, with the fitted scheme; to change "

@@ -84,6 +84,16 @@ function State:rates()
   return list
 end
 
+---How far the fields lie from the true steady state, and an event from its true place.
+---@return viscopat.Error
+function State:error()
+  local problem = parts_of(self, "error")
+  local own = parts[self]
+  -- That module makes states, and so cannot be loaded before this one.
+  own.error = own.error or require("viscopat.branch.error")(problem, own.point, own.points)
+  return own.error
+end
+
 local method_of = check.methods("steady state", State)
 
 local metatable = {
@@ -128,12 +138,25 @@ end
 
 ---@param problem Problem
 ---@param point table
+---@param points table[]? the branch's, if the point is one of them
 ---@return viscopat.SteadyState
-function state.new(problem, point)
+function state.new(problem, point, points)
   local self = state.public(point)
   self.order = problem.order
-  parts[self] = { problem = problem, x = point.x }
+  parts[self] = { problem = problem, x = point.x, point = point, points = points }
   return setmetatable(self, metatable)
+end
+
+---What a picture needs to know, in the words of a run's info.
+---@param self viscopat.SteadyState
+---@return table info
+---@return string place the parameter and its value
+function state.info(self)
+  local problem, x = parts_of(self, "info")
+  local g = problem.grid
+  return { dim = g.dim, cells = g.cells, length = g.length, boundary = g.boundary,
+    geometry = g.geometry, fields = problem.fields,
+    is_paper = not settings_of[problem.model].fields }, problem:where(x)
 end
 
 ---The state as an `initial` option that fits any grid.

@@ -17,8 +17,8 @@ local STYLES = { "line", "dashed", "dotted" }
 local ARROWS = { displacement = { "ux", "uy" }, velocity = { "vx", "vy" } }
 -- A vector's component below this part of the other is left pale: it is the solver's residue.
 local RESIDUE, OTHER_COMPONENT = 1e-6, { ux = "uy", uy = "ux", vx = "vy", vy = "vx" }
-local read_list = rules.one_or_list(check.is("simulation", "saved run"),
-  "a simulation or a saved run")
+local read_list = rules.one_or_list(check.is("simulation", "saved run", "steady state"),
+  "a simulation, a saved run or a steady state")
 
 local LOOKS = rules.join(view.words, {
   labels = rules.labels, round = rules.flag, colors = map.color_options.colors,
@@ -43,7 +43,7 @@ runs.options = rules.join(LOOKS, {
 function runs.read(value, name)
   local list = read_list(value, name)
   for _, run in ipairs(list) do
-    if run:info().dim ~= list[1]:info().dim then
+    if view.new(run).info.dim ~= view.new(list[1]).info.dim then
       check.fail("%s mixes 1D and 2D runs; set them side by side with vp.plot.panels", name)
     end
   end
@@ -161,7 +161,7 @@ function runs.labels(views, options)
   end
   for i, one in ipairs(views) do
     local words = { options.labels and options.labels[one.index]
-      or last.index > 1 and (time or last.moment > 1) and "run " .. one.index or nil }
+      or last.index > 1 and (time or last.moment > 1) and one:name() or nil }
     if not time and (last.moment > 1 or not words[1]) then
       words[#words + 1] = view.when(one.time, options)
     end
@@ -184,6 +184,9 @@ local function profiles(views, field, plan, options, name)
       color = moments > 1 and colors.along(0.85 * (one.moment - 1) / (moments - 1))
         or colors.series[i],
       style = moments > 1 and STYLES[(one.index - 1) % 3 + 1] or i % 2 == 0 and "dashed" or nil }
+    if check.kind(one.run) == "steady state" then
+      series[i].style = one.run.stable and "line" or "dashed"
+    end
   end
   local axes = rules.join({ xlabel = views[1]:caption("x", options), xrange = plan.x,
     ylabel = views[1]:caption(field, options), yspan = plan.spans[field],

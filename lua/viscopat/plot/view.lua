@@ -3,13 +3,14 @@ local check = require "viscopat.check"
 local names = require "viscopat.simulation.names"
 local rules = require "viscopat.plot.rules"
 local settings_of = require("viscopat.model.settings").of
+local state = require "viscopat.branch.state"
 local text = require "viscopat.plot.text"
 
 ---@class View
----@field run table a simulation or a saved run
+---@field run table a simulation, a saved run or a steady state
 ---@field info table
 ---@field frame? integer absent for the latest
----@field time number
+---@field time number|string for a steady state, its parameter with the value
 ---@field index integer which of the runs it is
 ---@field moment integer which of the times it is
 ---@field error? viscopat.Error if the view shows that in place of the fields
@@ -53,6 +54,10 @@ function view.saved(list)
     end
   end })
   for i, run in ipairs(list) do
+    if check.kind(run) == "steady state" then
+      local _ <close> = saved
+      check.fail("a steady state has no frames or times; draw it with vp.plot.fields, without them")
+    end
     saved[i] = check.kind(run) == "simulation" and run:saved() or run
   end
   return saved
@@ -62,8 +67,13 @@ end
 ---@param frame? integer
 ---@return View
 function view.new(run, frame)
-  return setmetatable({ run = run, info = run:info(), frame = frame, time = run:time(frame),
-    index = 1, moment = 1 }, view)
+  local self = setmetatable({ run = run, frame = frame, index = 1, moment = 1 }, view)
+  if check.kind(run) == "steady state" then
+    self.info, self.time = state.info(run)
+  else
+    self.info, self.time = run:info(), run:time(frame)
+  end
+  return self
 end
 
 ---The frame nearest to a time, which must lie within the run.
@@ -108,7 +118,7 @@ end
 ---@param name string
 ---@return View
 function view:of_error(name)
-  if check.kind(self.run) ~= "simulation" then
+  if check.kind(self.run) == "saved run" then
     check.fail("%s: error needs a simulation at its present time, which it repeats on finer grids",
       name)
   end
@@ -117,6 +127,13 @@ function view:of_error(name)
     check.fail("%s: the error cannot be measured: %s", name, measured.reason)
   end
   return setmetatable(rules.join(self, { error = measured }), view)
+end
+
+---What to call it beside others of the same time.
+---@return string
+function view:name()
+  if check.kind(self.run) ~= "steady state" then return "run " .. self.index end
+  return ("state %d, %s"):format(self.index, self.run.stable and "stable" or "unstable")
 end
 
 ---@param field string
@@ -184,7 +201,7 @@ end
 ---The fields of the run's tissue, or nil for vp.model.
 ---@return table?
 function view:declared()
-  if self.info.tau and self.info.beta then return nil end
+  if self.info.is_paper or self.info.tau and self.info.beta then return nil end
   return settings_of[self.run:model()].fields
 end
 
@@ -233,10 +250,11 @@ function view:caption(field, options)
   return view.with_unit(options.captions[field] or caption, view.unit(options.units, field))
 end
 
----@param time number
+---@param time number|string
 ---@param options table
 ---@return string
 function view.when(time, options)
+  if type(time) == "string" then return time end
   return ("t = %.6g%s"):format(time, options.units.t and " " .. options.units.t or "")
 end
 

@@ -38,9 +38,10 @@ function origin.resuming(recorded)
 end
 
 ---The root attributes that say so.
+---@param starts_over boolean? whether --resume does nothing for this output
 ---@return table<string, string>
-function origin.attributes()
-  hint_due = true
+function origin.attributes(starts_over)
+  hint_due = hint_due or not starts_over
   return { command = command(), script_name = host.script, script = host.script_text }
 end
 

@@ -29,15 +29,19 @@ local LOOKS = 50
 ---@field relative number the worst of them over its field's range
 ---@field converged boolean whether the finer grids agree well enough for that to mean anything
 ---@field difference table<string, viscopat.Array> each field less the best estimate of the truth
+---@field parameter number? of a branch's event: the error in where it lies
 ---@field reason string? why it has not converged
 ---@field failure string? the error that ended a finer run
 
-local metatable = {
+errors.AGREEMENT = AGREEMENT
+
+errors.metatable = {
   __tostring = function(e)
     local parts = {}
     for name, value in pairs(e.absolute) do parts[#parts + 1] = ("%s %.2g"):format(name, value) end
     table.sort(parts)
-    return ("relative error %.2g (absolute: %s)%s"):format(e.relative, table.concat(parts, ", "),
+    return ("relative error %.2g (absolute: %s)%s%s"):format(e.relative, table.concat(parts, ", "),
+      e.parameter and (", and %.2g in the parameter"):format(e.parameter) or "",
       e.converged and "" or ", not converged: " .. e.reason)
   end,
 }
@@ -51,11 +55,12 @@ end
 ---What a field's error is measured against.
 ---@param values viscopat.Array
 ---@param size number the field's at the start
+---@param flat number? in place of FLAT
 ---@return number
-local function scale_of(values, size)
+local function scale_of(values, size, flat)
   local range = values:max() - values:min()
   size = math.max(size, largest(values))
-  return range > FLAT * size and range or size > 0 and size or 1
+  return range > (flat or FLAT) * size and range or size > 0 and size or 1
 end
 
 ---Calls `work`, and returns its failure as a text. An interrupt is no failure.
@@ -130,6 +135,7 @@ end
 ---@field fields table<string, viscopat.Array> on the run's own grid
 ---@field sizes table<string, number> each field's, at the start
 ---@field grid Grid
+---@field flat number? in place of FLAT
 
 ---@param state SimulationState
 ---@param names string[]
@@ -152,25 +158,26 @@ local function climb(state, names, options)
   return rung
 end
 
----@param state SimulationState
+---@param own table<string, viscopat.Array> the fields whose error is wanted
 ---@param rung Rung
 ---@param below Rung? the rung before it
 ---@param gain number how many times smaller a rung's error should be than the last one's
+---@param rounding number a relative error that means nothing
 ---@return viscopat.Error
 ---@return number gap between the two rungs
-local function estimate(state, rung, below, gain)
+function errors.estimate(own, rung, below, gain, rounding)
   local result, gap = { absolute = {}, difference = {}, relative = 0 }, below and 0 or math.huge
   for name, best in pairs(rung.fields) do
-    local scale = scale_of(best, rung.sizes[name])
+    local scale = scale_of(best, rung.sizes[name], rung.flat)
     if below then
       local change = best - below.fields[name]
       gap, best = math.max(gap, largest(change) / scale), best + change / (gain - 1)
     end
-    result.difference[name] = state.handle:field(state.names.key[name]) - best
+    result.difference[name] = own[name] - best
     result.absolute[name] = largest(result.difference[name])
     result.relative = math.max(result.relative, result.absolute[name] / scale)
   end
-  result.converged = gap <= math.min(AGREEMENT * result.relative, SAME_PATTERN) + ROUNDING
+  result.converged = gap <= math.min(AGREEMENT * result.relative, SAME_PATTERN) + rounding
   result.reason = below and not result.converged
     and ("runs on %s and on %s still differ by %.2g of the fields' range"):format(
       grid.describe(below.grid), grid.describe(rung.grid), gap) or nil
@@ -188,6 +195,8 @@ local function ladder(state, info, order, too_large)
   local most_steps = state.is_resumed and math.maxinteger
     or math.max(20 * state.handle:stats().steps, 20000)
   local result, below = { absolute = {}, difference = {}, relative = math.huge }, nil
+  local own = {}
+  for _, name in ipairs(info.fields) do own[name] = state.handle:field(state.names.key[name]) end
   for k = 1, RUNGS[state.grid.dim] do
     local rtol = math.max(math.min(info.rtol, 1e-4) / 2 / 5 ^ k, TIGHTEST)
     local g = errors.refine(state.grid, ratio ^ k)
@@ -202,7 +211,8 @@ local function ladder(state, info, order, too_large)
       break
     end
     local gap
-    result, gap = estimate(state, rung, below, ratio ^ (scheme == "upwind" and 1 or order))
+    result, gap = errors.estimate(own, rung, below, ratio ^ (scheme == "upwind" and 1 or order),
+      ROUNDING)
     if result.converged or k >= LAST_HOPE and gap > SAME_PATTERN then break end
     if below and result.relative > too_large then break end
     below = rung
@@ -234,7 +244,7 @@ function errors.measure(state, too_large)
   local result = ladder(state, info, is_high and (info.order < 6 and 6 or 8) or 2, too_large)
   -- The second order keeps a density positive at a front where the higher ones do not.
   if is_high and result.failure then result = ladder(state, info, 2, too_large) end
-  errors.keep(state, t, setmetatable(result, metatable))
+  errors.keep(state, t, setmetatable(result, errors.metatable))
   return result
 end
 

@@ -90,6 +90,10 @@ function SteadyState:coordinates() end
 ---@return { re: number, im: number }[]
 function SteadyState:rates() end
 
+---How far the fields lie from the true steady state, and an event from its true place.
+---@return viscopat.Error
+function SteadyState:error() end
+
 ---A new table of what a simulation needs to start here, to change before it goes in `initial`.
 ---@return table<string, viscopat.Array>
 function SteadyState:initial() end

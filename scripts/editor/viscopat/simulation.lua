@@ -83,6 +83,7 @@
 ---@field relative number the worst of them over its field's range
 ---@field converged boolean whether the finer grids agree well enough for that to mean anything
 ---@field difference table<string, viscopat.Array> each field less the best estimate of the truth
+---@field parameter? number of a branch's event: the error in where it lies
 ---@field reason? string why it has not converged
 
 ---@class viscopat.RunOptions
