@@ -135,10 +135,11 @@ static void find_form(collector *c, int node) {
 
 void vp_collect(vp_formulas *f, int count, vp_result *results) {
   const int nodes = f->graph.count;
-  collector c = {f, f->graph.failed ? NULL : calloc((size_t)nodes, sizeof(form)), {0}};
-  f->graph.failed |= !c.forms;
-  if (!c.forms)
+  form *const forms = f->graph.failed ? NULL : calloc((size_t)nodes, sizeof(form));
+  f->graph.failed |= !forms;
+  if (!forms)
     return;
+  collector c = {f, forms, {0}};
   for (int i = 0; i < count; i++)
     c.forms[results[i].node].uses++;
   for (int i = nodes - 1; i >= 0; i--) {
@@ -154,5 +155,5 @@ void vp_collect(vp_formulas *f, int count, vp_result *results) {
   for (int i = 0; i < count; i++)
     results[i].node = write_out(&c, &c.forms[results[i].node]);
   vp_arena_free(&c.arena);
-  free(c.forms);
+  free(forms);
 }

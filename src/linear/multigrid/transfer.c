@@ -81,11 +81,11 @@ VP_INLINE void mix_rows(const vp_sources *sources, const float *from, ptrdiff_t 
       VP_SIMD
       for (ptrdiff_t i = 0; i < count; i++)
         to[i] = of_a * a[i] + of_b * b[i];
-    } else {
-      VP_SIMD
-      for (ptrdiff_t i = 0; i < count; i++)
-        to[i] += of_a * a[i] + of_b * b[i];
+      continue;
     }
+    VP_SIMD
+    for (ptrdiff_t i = 0; i < count; i++)
+      to[i] += of_a * a[i] + of_b * b[i];
   }
 }
 
