@@ -16,8 +16,8 @@ static const double WEAK_GRIP = 0.15;
 /* A margin against a pole below this may be gone within a few steps. */
 static const double NEAR_POLE = 0.3;
 
-/* A verdict on a pole costs several steps. It stands until the margin has changed by this much, or
- * for this many steps. */
+/* A verdict on a pole costs several steps. On a plane it stands until the margin has changed by
+ * this much, or for this many steps. */
 static const double NEW_MARGIN = 0.02;
 enum { POLE_STEPS = 2 * STRAIN_STEPS };
 
@@ -306,7 +306,8 @@ void vp_watch_step(vp_simulation *simulation) {
   if (reads) {
     take_readings(simulation, readings);
     simulation->pole.is_near = readings[POLE] < NEAR_POLE;
-    if (!simulation->pole.is_local && simulation->integrator.steps % POLE_STEPS != 0 &&
+    if (simulation->system->grid.dim == 2 && !simulation->pole.is_local &&
+        simulation->integrator.steps % POLE_STEPS != 0 &&
         fabs(readings[POLE] - simulation->pole.judged) < NEW_MARGIN)
       readings[POLE] = 0;
   }

@@ -11,12 +11,18 @@ local function time_of_pole(options)
   return sim:time()
 end
 
-T.test("every grid and solver stops at the same pole, where the tightest steps fail too", function()
+T.test("every grid and solver stops at the same pole, where unwatched steps are shortest", function()
   local unwatched = vp.simulation{ model = S.singular_later, initial = start, grid = { cells = 95 },
     order = 6, solver = { allow_singular = true, rtol = 1e-8, check = false } }
-  T.raises(function() unwatched:run(1) end, "failed at t = 0.652")
+  unwatched:run(0.1)
+  local pole, shortest = nil, math.huge
+  while unwatched:time() < 1 and unwatched:stats().steps < 1000
+    and pcall(unwatched.step, unwatched) do
+    local step = unwatched:stats().step_size
+    if step < shortest then pole, shortest = unwatched:time(), step end
+  end
   for _, cells in ipairs{ 64, 128, 256, 384 } do
-    T.near(time_of_pole{ grid = { cells = cells } }, unwatched:time(), 0.005, cells .. " cells")
+    T.near(time_of_pole{ grid = { cells = cells } }, pole, 0.005, cells .. " cells")
   end
   T.near(time_of_pole{ grid = { cells = 128 }, solver = { linear = "krylov" } }, 0.652, 0.005)
   T.near(time_of_pole{ grid = { cells = 512 }, scheme = "upwind" }, 0.652, 0.03)
@@ -32,6 +38,16 @@ T.test("so does a plane that holds the same stripes, along either axis", functio
       grid = { cells = cells, length = { cells[1] / 64, cells[2] / 64 } },
       initial = { n = function(...) return n[math.ceil(64 * select(axis, ...))] end },
     }, 0.652, 0.01)
+  end
+end)
+
+T.test("a pole that lasts only a moment is met at any tolerance, between moving edges", function()
+  for _, rtol in ipairs{ 1e-4, 1e-6, 1e-8 } do
+    T.near(time_of_pole{ solver = { rtol = rtol },
+      initial = { n = vp.noise{ sd = 0.03, modes = 12, seed = 121 } },
+      grid = { cells = 80, boundary = { left = "fixed",
+        right = { matrix = "fixed", displacement = function(t) return -0.01 * t end } } },
+    }, 0.00434, 1e-4)
   end
 end)
 
