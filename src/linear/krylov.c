@@ -7,6 +7,7 @@
  * looks to the preconditioner like a stronger tether. */
 #include "linear/krylov.h"
 
+#include "base/random.h"
 #include "linear/preconditioner.h"
 #include "scheme/equations.h"
 
@@ -19,11 +20,24 @@ enum { MOST_CYCLES = 5 };
 enum { LIFETIME = 4 };
 static const double CJ_RATIO = 0.85;
 
+/* Above this contrast in the matrix, GMRES's measure of its error is put to a trial. That holds for
+ * this many preconditioners, while cj and the contrast stay within this factor. */
+static const double UNEVEN = 300, TRIAL_RATIO = 10;
+enum { TRIAL_LIFETIME = 30 };
+
+/* The part of a trial's solution that GMRES is asked to leave. It may leave some times more, as it
+ * does in an even matrix. Beyond the last factor, a stricter tolerance cannot make up for it. */
+static const double TRIAL_ACCURACY = 1e-5, USUAL_UNDERRATING = 10, MOST_UNDERRATING = 100;
+
 struct vp_krylov {
   const vp_jacobian *jacobian;
   vp_program *mixed;
   vp_preconditioner preconditioner;
   int age;
+  struct {
+    double cj, contrast, underrating;
+    int age;
+  } trial;
   vp_gmres gmres;
   const double *weights;
   double *image, *so_far, *zeros;
@@ -158,6 +172,7 @@ void vp_krylov_prepare(vp_krylov *krylov, bool afresh) {
     return;
   vp_preconditioner_set_up(&krylov->preconditioner);
   krylov->age = 0;
+  krylov->trial.age++;
 }
 
 /* out = what earlier cycles found, if `add`, and what this one did. */
@@ -176,10 +191,56 @@ static void gather(const vp_krylov *krylov, const vp_gmres_result *result, bool 
     vp_vector_fill(space, 0, out);
 }
 
+/* GMRES sees an error only through the preconditioner, and so misses it wherever that is too stiff.
+ * This solves for a u that is known, and returns the true error over the one that GMRES claims. */
+static double try_out(vp_krylov *krylov, long *iterations) {
+  const vp_system *system = krylov->jacobian->system;
+  const vp_space *space = &krylov->gmres.space;
+  double *known = krylov->so_far;
+  vp_vector_fill(space, 0, known);
+  for (int array = system->fields; array < system->visible.fields; array++) {
+    double *u = known + vp_array_at(system, array);
+    const double size = 1 / krylov->weights[vp_array_at(system, system->fields)];
+    for (ptrdiff_t i = 0; i < system->grid.size; i++)
+      u[i] = size * vp_random_normal((uint64_t)array, (uint64_t)i);
+    vp_grid_clear(&system->grid, system->unknowns[array].place, 0, system->grid.rows, u);
+  }
+  multiply(krylov, known, 1, krylov->gmres.basis[0]);
+  const vp_gmres_result result =
+      vp_gmres_cycle(&krylov->gmres, &(vp_accuracy){krylov->weights, TRIAL_ACCURACY, 0});
+  *iterations += result.iterations;
+  gather(krylov, &result, false, space, krylov->image);
+  vp_vector_sum(space, 1, krylov->image, -1, known, krylov->image);
+  return vp_vector_norm(&system->visible, krylov->image, krylov->weights) /
+         fmax(result.error, TRIAL_ACCURACY);
+}
+
+static bool is_near(double a, double b) {
+  return a <= TRIAL_RATIO * b && b <= TRIAL_RATIO * a;
+}
+
+static double underrating_of_matrix(vp_krylov *krylov, long *iterations) {
+  const vp_preconditioner *p = &krylov->preconditioner;
+  if (!(p->contrast > UNEVEN))
+    return 1;
+  if (krylov->trial.age > TRIAL_LIFETIME || !is_near(p->cj, krylov->trial.cj) ||
+      !is_near(p->contrast, krylov->trial.contrast)) {
+    krylov->trial.underrating = fmax(1, try_out(krylov, iterations) / USUAL_UNDERRATING);
+    krylov->trial.cj = p->cj;
+    krylov->trial.contrast = p->contrast;
+    krylov->trial.age = 0;
+  }
+  return krylov->trial.underrating;
+}
+
 static bool iterate(vp_krylov *krylov, vp_accuracy accuracy, double *x, long *iterations) {
   const vp_system *system = krylov->jacobian->system;
   double *first = krylov->gmres.basis[0];
-  accuracy.tolerance /= krylov->preconditioner.underrating;
+  const double underrating = underrating_of_matrix(krylov, iterations);
+  if (underrating > MOST_UNDERRATING)
+    return false;
+  accuracy.tolerance /= underrating * krylov->preconditioner.underrating;
+  accuracy.reduction /= underrating;
   precondition(krylov, x, krylov->zeros, 1, first);
   for (int cycle = 0; cycle < MOST_CYCLES; cycle++) {
     const vp_gmres_result result = vp_gmres_cycle(&krylov->gmres, &accuracy);

@@ -42,6 +42,7 @@ typedef struct {
   /* Added to κ when that is too small to hold the matrix in place; see krylov.c. */
   double shear_anchor, dilation_anchor;
   double underrating;   /* of the error, by fast reactions that are not solved for together */
+  double contrast;      /* the mean of the balance's diagonal, over the least that it can be */
   double pressure_unit; /* makes the pressure comparable with the displacement that it causes */
   /* Each equation is divided by a typical diagonal, to stay within single precision's range. */
   double shear_scale, dilation_scale;

@@ -24,19 +24,26 @@ VP_INLINE void gather(const vp_instruction *step, const vp_grid *grid, ptrdiff_t
         op.kind == VP_SUM ? vp_run_sum(from, count) : vp_run_extent(from, count).low;
 }
 
+VP_INLINE float to_single(double value) {
+  return (float)(fabs(value) < FAINTEST_SINGLE ? 0 : value);
+}
+
 VP_INLINE void store_single(const vp_result *result, const vp_grid *grid, ptrdiff_t row,
                             ptrdiff_t rows, const double *from, bool is_array, double scale) {
   const ptrdiff_t count = grid->cells[0];
-  for (ptrdiff_t y = 0; y < rows && row + y < grid->cells[1]; y++) {
+  for (ptrdiff_t y = 0; y < rows && row + y < vp_grid_slots(grid, result->place, 1); y++) {
     const double *values = from + (is_array ? y * grid->width : 0);
-    float *to = result->single + vp_grid_index(result->mesh, 0, row + y);
+    float *to =
+        result->single + vp_grid_index(result->mesh, 0, vp_grid_position(grid, 1, true, row + y));
+    if (vp_grid_slots(grid, result->place, 0) > count)
+      to[-1] = to_single(scale * values[is_array ? count : 0]);
     if (is_array) {
       VP_SIMD
       for (ptrdiff_t i = 0; i < count; i++)
-        to[i] = (float)(fabs(scale * values[i]) < FAINTEST_SINGLE ? 0 : scale * values[i]);
+        to[i] = to_single(scale * values[i]);
     } else {
       for (ptrdiff_t i = 0; i < count; i++)
-        to[i] = (float)(fabs(scale * *values) < FAINTEST_SINGLE ? 0 : scale * *values);
+        to[i] = to_single(scale * *values);
     }
   }
 }

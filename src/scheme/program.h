@@ -15,7 +15,7 @@ typedef struct {
     VP_TO_VECTOR, /* array `index` of the run's vector, with zeros where `place` has nothing */
     VP_TO_NUMBER, /* entry `index` of the run's numbers; it must be the same everywhere */
     VP_TO_ARRAY,  /* `array`, which is one number if the result is the same everywhere */
-    VP_TO_SINGLE  /* the cells of `single`, which is laid out as `mesh` says */
+    VP_TO_SINGLE  /* the cells or faces of `single`, which is laid out as `mesh` says */
   } kind;
   int index;
   vp_place place;

@@ -281,18 +281,6 @@ static bool is_slack(vp_newton *newton, const vp_start *start, double h) {
   return rate != VP_ZERO && 1e3 * h * vp_system_number(system, state_of(start), rate) > 1;
 }
 
-/* In a short step, only the drag resists a law with no viscosity. If that varies too much for
- * single precision, GMRES claims an accuracy that it does not have. */
-static bool has_uneven_drag(vp_system *system, const vp_start *start) {
-  vp_formulas *f = &system->formulas;
-  const int drag = vp_write_term(system, system->tissue->drag, VP_CENTRES);
-  if (!(vp_traits(f, drag) & VP_ON_PLACE) || (vp_traits(f, system->mechanics.stress) & VP_ON_RATE))
-    return false;
-  const int evenness =
-      vp_div(&f->graph, vp_least(f, drag, VP_CENTRES), size_of(f, drag, VP_CENTRES));
-  return vp_system_number(system, state_of(start), evenness) < 1e-3;
-}
-
 /* The matrix is let go until the drag holds back what is left of its jump. */
 static vp_outcome find_rates_past_slack(vp_newton *newton, const vp_start *start, double h) {
   vp_system *system = newton->system;
@@ -383,7 +371,7 @@ static vp_outcome start_matrix(vp_newton *newton, vp_start *start, double rate) 
   const vp_mechanics *m = &system->mechanics;
   const double h = instant(system, start, rate);
   start->is_slack = is_slack(newton, start, h);
-  if (start->is_slack || has_uneven_drag(system, start))
+  if (start->is_slack)
     vp_newton_fall_back(newton);
   if (m->is_elastic && start->at_rest &&
       vp_largest(system, start->y, system->fields, system->axes) > 0)

@@ -56,7 +56,8 @@ typedef struct {
 
 void vp_body_init(vp_body *body, const vp_levels *levels, vp_arena *arena);
 
-/* Derives all else from what the finest level was given. */
+/* Derives all else from the finest level's `given` and `hold`. Beside a jump, the hold on a face is
+ * not the mean of its cells', and one that is too large would hide the error there. */
 void vp_body_prepare(vp_body *body);
 
 /* Sets the finest level's x to an approximate solution for its b; or improves the u that is there,

@@ -155,9 +155,11 @@ VP_KERNEL static void place_band(void *context, const vp_band *band) {
   for (int axis = 0; axis < 2; axis++) {
     const ptrdiff_t next = level->grid->step[axis];
     float *on_faces = level->hold[axis], *carry = level->carry[axis];
-    VP_SIMD
-    for (ptrdiff_t i = begin; i < end; i++)
-      on_faces[i] = (hold[i] + hold[i + next]) / 2;
+    if (level > at->body->at) {
+      VP_SIMD
+      for (ptrdiff_t i = begin; i < end; i++)
+        on_faces[i] = (hold[i] + hold[i + next]) / 2;
+    }
     if (carry && at->body->is_signed) {
       for (ptrdiff_t i = begin; i < end; i++)
         carry[i] = (density[i] + density[i + next]) / 2;
@@ -169,7 +171,7 @@ VP_KERNEL static void place_band(void *context, const vp_band *band) {
   }
 }
 
-/* A fixed edge is half a cell from the u that it holds. */
+/* A fixed edge is half a cell from the u that it holds. An edge's face has half a cell's hold. */
 static void place_edge(const vp_body *body, const vp_body_level *level, int side) {
   const vp_grid *grid = level->grid;
   const int axis = side / 2;
@@ -179,6 +181,8 @@ static void place_edge(const vp_body *body, const vp_body_level *level, int side
   for (ptrdiff_t left = grid->cells[1 - axis]; left > 0; left--, i += along) {
     if (body->edges[side] == VP_EDGE_FIXED)
       level->corner[i] = 2 * harmonic(shear[i], shear[i + along]);
+    if (level == body->at)
+      level->hold[axis][i] /= 2;
     if (level->carry[axis])
       level->carry[axis][i] = level->given[VP_BODY_DENSITY][i + inward];
   }

@@ -19,7 +19,7 @@ enum {
 };
 enum { DIFFUSION, FAR_DIFFUSION, DRIFT, REACTION, FIELD_FACTS };
 
-enum { MOST_RESULTS = 10 + (VP_MAX_COEFFICIENTS + 1) * VP_MAX_FIELDS };
+enum { MOST_RESULTS = 12 + (VP_MAX_COEFFICIENTS + 1) * VP_MAX_FIELDS };
 
 typedef struct {
   vp_preconditioner *p;

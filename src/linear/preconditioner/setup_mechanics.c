@@ -113,6 +113,11 @@ static void write_body(writer *w) {
   const int per_stiffness = vp_div(
       g, VP_ONE, vp_add(g, vp_add(g, shear, hold), vp_graph_apply(g, VP_OP_ABS, bulk, VP_ZERO)));
   give(w, c[VP_BODY_HOLD], screening(w, m->hold, KNOB_SHEAR_ANCHOR, KNOB_PER_SHEAR));
+  for (int axis = 0; axis < system->axes; axis++) {
+    give(w, p->body.at->hold[axis],
+         screening(w, m->hold_on[axis], KNOB_SHEAR_ANCHOR, KNOB_PER_SHEAR));
+    w->results[w->count - 1].place = vp_faces(axis);
+  }
   give(w, c[VP_BODY_SHEAR], vp_mul(g, per_scale, shear));
   give(w, c[VP_BODY_COMPLIANCE], vp_div(g, per_stiffness, per_scale));
   give(w, c[VP_BODY_BULK], vp_mul(g, per_stiffness, bulk));
@@ -158,7 +163,10 @@ void vp_mechanics_write_survey(writer *w) {
   report(w, vp_sum(w->f, modulus_of(w, m->shear_modulus), VP_CENTRES));
   report(w, vp_sum(w->f, modulus_of(w, m->bulk_modulus), VP_CENTRES));
   report(w, vp_sum(w->f, m->hold, VP_CENTRES));
-  report(w, vp_least(w->f, m->hold, VP_CENTRES));
+  int least = vp_least(w->f, m->hold_on[0], VP_X_FACES);
+  if (system->axes > 1)
+    least = vp_graph_apply(w->g, VP_OP_MIN, least, vp_least(w->f, m->hold_on[1], VP_Y_FACES));
+  report(w, least);
   report(w, vp_least(w->f, modulus_of(w, m->shear_modulus), VP_CENTRES));
   for (int mode = 0; mode < VP_MAX_MODES; mode++)
     report(w, m->modes[mode].weight);
@@ -189,6 +197,8 @@ void vp_mechanics_scale(vp_preconditioner *p, const double *facts) {
   p->pressure_unit = 2 * ((hold + p->shear_anchor) / middle_wave + shear * middle_wave);
   p->shear_scale = hold + p->shear_anchor + shear / area;
   p->dilation_scale = hold + p->dilation_anchor + fabs(shear + p->bulk_modulus) / area;
+  p->contrast =
+      (fabs(hold) + shear / area) / (fmax(facts[LEAST_HOLD], 0) + facts[SOFT_SHEAR] / area);
   for (int m = 0; m < VP_MAX_MODES; m++)
     p->mode_weight[m] = facts[MODE_WEIGHT + m];
   const vp_extent partner = p->partner < 0 ? (vp_extent){0, 0} : extent_of(p, p->partner);
