@@ -8,6 +8,9 @@
 
 enum { MOST_ITERATIONS = 30, MOST_JUMPS = 8, MOST_SLIDES = 1000, MOST_POLISHES = 4 };
 
+/* A sudden motion is followed in no more parts than this. */
+enum { MOST_GLIDES = 100 };
+
 /* y′ comes from an implicit step this much shorter than the fastest process, and to this accuracy.
  */
 static const double INSTANT = 1e-9, ACCURACY = 1e-6;
@@ -117,23 +120,56 @@ static bool pose(vp_newton *newton, const vp_start *start, mixture of) {
   return vp_program_once(&system->formulas, count, results, &run);
 }
 
-/* A state that was saved between two steps meets the constraints only to the tolerances. It is put
- * on them as an instantaneous step would put it. */
+/* Sets delta to the opposite of the instantaneous step that would meet the constraints. */
+static vp_outcome aim(vp_newton *newton, const vp_start *start, double h) {
+  weigh(start);
+  if (!pose(newton, start, (mixture){.misfit = 1}))
+    return VP_OUT_OF_MEMORY;
+  const vp_outcome outcome = vp_newton_prepare(newton, state_of(start), 1 / h);
+  return outcome == VP_SOLVED
+             ? vp_newton_correct(newton, &(vp_accuracy){start->weights, 1e-5, ACCURACY})
+             : outcome;
+}
+
+/* Takes a part of that step by the midpoint rule. */
+static vp_outcome glide(vp_newton *newton, const vp_start *start, double h, double part) {
+  const vp_space *whole = &newton->system->whole;
+  vp_arena arena = {0};
+  double *from = vp_arena_take(&arena, vp_space_size(whole), sizeof *from);
+  if (!from)
+    return VP_OUT_OF_MEMORY;
+  vp_vector_scale(whole, 1, start->y, from);
+  vp_vector_sum(whole, 1, from, -part / 2, newton->delta, start->y);
+  const vp_outcome outcome = aim(newton, start, h);
+  if (outcome == VP_SOLVED)
+    vp_vector_sum(whole, 1, from, -part / (1 - part / 2), newton->delta, start->y);
+  vp_arena_free(&arena);
+  return outcome;
+}
+
+/* A state that was saved between two steps meets the constraints only to the tolerances, and one
+ * that was saved under another load not at all. It is put on them as a sudden motion would put it,
+ * which carries the fields along. */
 static vp_outcome project(vp_newton *newton, const vp_start *start, double h) {
   vp_system *system = newton->system;
-  for (int i = 0; i < MOST_ITERATIONS; i++) {
-    weigh(start);
-    if (!pose(newton, start, (mixture){.misfit = 1}))
-      return VP_OUT_OF_MEMORY;
-    vp_outcome outcome = vp_newton_prepare(newton, state_of(start), 1 / h);
-    if (outcome == VP_SOLVED)
-      outcome = vp_newton_correct(newton, &(vp_accuracy){start->weights, 1e-5, ACCURACY});
+  const int squeeze = size_of(&system->formulas, system->mechanics.dilation, VP_CENTRES);
+  for (int i = 0, glides = 0; i < MOST_ITERATIONS;) {
+    vp_outcome outcome = aim(newton, start, h);
     if (outcome != VP_SOLVED)
       return outcome;
     const double size = vp_vector_norm(&system->visible, newton->delta, start->weights);
     if (!(size > 0.01))
       return isnan(size) ? VP_NOT_FINITE : VP_SOLVED;
-    vp_vector_sum(&system->whole, 1, start->y, -1, newton->delta, start->y);
+    const double strain = vp_system_number(system, (vp_state){.y = newton->delta}, squeeze);
+    const double tolerance = start->tolerance->rtol;
+    if (strain > tolerance && glides++ < MOST_GLIDES) {
+      const double part = fmax(sqrt(6 * tolerance) / strain, 1.0 / (MOST_GLIDES + 1 - glides));
+      if ((outcome = glide(newton, start, h, fmin(part, 1))) != VP_SOLVED)
+        return outcome;
+    } else {
+      vp_vector_sum(&system->whole, 1, start->y, -1, newton->delta, start->y);
+      i++;
+    }
   }
   return VP_DIVERGED;
 }
@@ -378,7 +414,9 @@ static vp_outcome start_matrix(vp_newton *newton, vp_start *start, double rate) 
     vp_notices_give(newton->notices,
                     "the initial displacement is not used: with a purely elastic law, %s decide it",
                     system->tissue->is_paper ? "n and rho" : "the fields");
-  vp_outcome outcome = m->is_elastic ? VP_SOLVED : vp_rest_centre(newton, start);
+  vp_outcome outcome = !m->is_elastic   ? vp_rest_centre(newton, start)
+                       : start->at_rest ? VP_SOLVED
+                                        : project(newton, start, h);
   if (outcome == VP_SOLVED && (start->at_rest || m->is_elastic))
     outcome = vp_rest_find(newton, start);
   if (outcome == VP_SOLVED && !m->is_elastic &&

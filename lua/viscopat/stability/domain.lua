@@ -34,7 +34,13 @@ end
 local OPTIONS = {
   dim = check.optional(check.integer{ min = 1, max = 2 }),
   length = per_axis(check.number{ min = 1e-30, max = 1e30 }),
-  boundary = per_axis(check.one_of("periodic", "wall")),
+  boundary = function(value, name)
+    if type(value) == "table" and (value.left or value.right or value.bottom or value.top) then
+      check.fail('%s takes "periodic" or "wall" for each axis, and no sides. Linear stability '
+        .. "covers no other edges; simulate those", name)
+    end
+    return per_axis(check.one_of("periodic", "wall"))(value, name)
+  end,
 }
 
 ---@param options any
