@@ -11,7 +11,7 @@ local function time_of_pole(options)
   return sim:time()
 end
 
-T.test("every grid and solver stops at the same pole, where unwatched steps are shortest", function()
+T.test("every grid and solver stops at one pole, where unwatched steps are shortest", function()
   local unwatched = vp.simulation{ model = S.singular_later, initial = start, grid = { cells = 95 },
     order = 6, solver = { allow_singular = true, rtol = 1e-8, check = false } }
   unwatched:run(0.1)
