@@ -1,7 +1,7 @@
 #include "solver/check.h"
 
 #include "base/machine.h"
-#include "solver/diagnosis.h"
+#include "solver/roughness.h"
 
 #include <math.h>
 #include <stdio.h>

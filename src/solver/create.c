@@ -4,6 +4,7 @@
 #include "solver/check.h"
 #include "solver/diagnosis.h"
 #include "solver/initial.h"
+#include "solver/roughness.h"
 #include "solver/watch.h"
 
 #include <math.h>

@@ -5,172 +5,18 @@
 #include "scheme/equations.h"
 #include "solver/check.h"
 #include "solver/outlook.h"
+#include "solver/roughness.h"
 #include "solver/watch.h"
 #include "tissue/model.h"
 
 #include <math.h>
 #include <stdio.h>
 
-/* A field is unresolved where a difference of the scheme's order exceeds this part of its range. A
- * sine wave does so with fewer than six cells a wavelength at order 2, and four at order 8. A step
- * or a spike does on any grid. */
-static double roughest(int order) {
-  return order == 2 ? 0.5 : order == 4 ? 1 : order == 6 ? 2.5 : 8;
-}
-
 /* A field has blown up once it is this many times what it was at the start. */
 static const double BLOW_UP = 100;
 
 /* A grip within this of zero is lost, and a modulus below this part of the largest is. */
 static const double LOST_GRIP = 0.02, LOST_MODULUS = 1e-3;
-
-/* A start is sharp if βΔρ is this many times ρ. In a pattern the two are alike. */
-static const double SHARP = 5;
-
-/* A fluid that stays within its edges may flow for ever. Then it is v that must stand still. */
-static bool may_keep_flowing(vp_system *system) {
-  bool may = system->axes > 0 && !system->tissue->is_paper && !vp_remembers_shape(system);
-  for (int side = 0; side < 4; side++)
-    may = may && !system->grid.moves[side / 2][side % 2];
-  return may;
-}
-
-/* Within a step of first order v is constant, so its size is held against that in an earlier one.
- */
-static bool has_settled(vp_simulation *simulation, double speed, double tolerance) {
-  const vp_integrator *integrator = &simulation->integrator;
-  vp_flow *flow = &simulation->flow;
-  if (flow->step != integrator->steps) {
-    const double allowed = tolerance * (integrator->shown - flow->t);
-    *flow = (vp_flow){integrator->steps, integrator->shown, speed,
-                      fabs(speed - flow->speed) <= allowed};
-  }
-  return flow->has_settled;
-}
-
-/* Like atol, the tolerance is meant for a size of 1. In a tissue it shrinks with a smaller field,
- * and for u with a shorter domain. */
-static double unit_of(const vp_simulation *simulation, int array) {
-  const vp_system *system = simulation->system;
-  if (system->tissue->is_paper)
-    return 1;
-  return fmin(1, array < system->fields ? simulation->integrator.sizes.scale[array]
-                                        : vp_grid_longest_side(&system->grid));
-}
-
-static double fastest(const vp_simulation *simulation, const double *rates, int first, int count) {
-  double rate = 0;
-  for (int i = first; i < first + count; i++)
-    rate = fmax(rate, vp_largest(simulation->system, rates, i, 1) / unit_of(simulation, i));
-  return rate;
-}
-
-/* Slow change is not enough. It must not be speeding up, as it does from rest or away from an
- * unstable state; and a seed must have had its time to grow. */
-bool vp_simulation_is_steady(vp_simulation *simulation, double tolerance) {
-  vp_system *system = simulation->system;
-  const vp_integrator *integrator = &simulation->integrator;
-  const double *rates = vp_values(integrator->yp);
-  const double speed = fastest(simulation, rates, system->fields, system->axes);
-  const bool flows = speed > tolerance;
-  const int count = flows ? system->fields : system->visible.fields;
-  const double rate = fastest(simulation, rates, 0, count);
-  if (!(rate <= tolerance) || (flows && !may_keep_flowing(system)) ||
-      vp_integrator_is_seed(integrator, tolerance) ||
-      !vp_integrator_is_undriven(integrator, tolerance))
-    return false;
-  simulation->was_slow_at = integrator->steps;
-  if (integrator->last_step == 0)
-    return vp_largest(system, rates, 0, system->whole.fields) == 0;
-  /* The first steps are too short to show which way the rate is going. */
-  if (integrator->steps < integrator->steps_at_origin + 4)
-    return false;
-  return rate <= fastest(simulation, vp_integrator_earlier_rates(integrator), 0, count) &&
-         (!flows || has_settled(simulation, speed, tolerance)) && vp_outlook_is_calm(simulation);
-}
-
-static const double *values_of(const vp_simulation *simulation, int field) {
-  return vp_values(simulation->integrator.y) + vp_array_at(simulation->system, field);
-}
-
-static vp_extent extent_of(const vp_simulation *simulation, int field) {
-  return vp_array_extent(&simulation->system->grid, VP_CENTRES, values_of(simulation, field));
-}
-
-/* Beside an edge that is more than a mirror, a field may well have a slope. */
-static double largest_difference(const vp_system *system, const double *f, int axis, int order) {
-  const vp_grid *grid = &system->grid;
-  const ptrdiff_t step = grid->step[axis], margin = grid->wall[axis];
-  double largest = 0;
-  for (ptrdiff_t along = margin; along < grid->cells[axis] - margin; along++) {
-    bool mirrored;
-    const double *line[2 * VP_MAX_HALF + 1] = {NULL};
-    double weight[2 * VP_MAX_HALF + 1] = {0};
-    for (int k = 0; k <= order; k++) {
-      line[k] = f + vp_grid_image(grid, axis, false, along + k - order / 2, &mirrored) * step;
-      weight[k] = k == 0 ? 1 : -weight[k - 1] * (order + 1 - k) / k;
-    }
-    for (ptrdiff_t i = 0; i < grid->cells[1 - axis] * grid->step[1 - axis];
-         i += grid->step[1 - axis]) {
-      double sum = 0;
-      for (int k = 0; k <= order; k++)
-        sum += weight[k] * line[k][i];
-      largest = vp_max(largest, fabs(sum));
-    }
-  }
-  return largest;
-}
-
-/* The largest such difference against the range; 0 for a field that is flat within tolerance. */
-static double roughness(const vp_simulation *simulation, int field) {
-  const vp_tolerance *tolerance = &simulation->integrator.tolerance;
-  const vp_extent extent = extent_of(simulation, field);
-  const double range = extent.high - extent.low;
-  if (range <= 100 * (tolerance->rtol * fmax(extent.high, -extent.low) +
-                      vp_tolerance_floor(tolerance, field)))
-    return 0;
-  double largest = 0;
-  for (int axis = 0; axis < simulation->system->grid.dim; axis++)
-    largest = fmax(largest, largest_difference(simulation->system, values_of(simulation, field),
-                                               axis, simulation->settings.order));
-  return largest / range;
-}
-
-void vp_simulation_check_start(vp_simulation *simulation) {
-  const vp_system *system = simulation->system;
-  const vp_tissue *tissue = system->tissue;
-  for (int axis = 0; axis < system->grid.dim && tissue->is_paper; axis++)
-    simulation->initial_sharpness =
-        fmax(simulation->initial_sharpness,
-             vp_model_parameters(simulation->model)->beta *
-                 largest_difference(system, values_of(simulation, VP_FIELD_RHO), axis, 2) /
-                 (pow(system->grid.spacing[axis], 2) * extent_of(simulation, VP_FIELD_RHO).high));
-  for (int i = 0; i < system->fields && simulation->settings.scheme == VP_FITTED; i++) {
-    const vp_species *species = &tissue->fields[i];
-    const vp_extent extent = extent_of(simulation, i);
-    if (species->is_signed || species->diffusion != VP_ZERO ||
-        species->long_range_diffusion != VP_ZERO || system->field[i].source != VP_ZERO ||
-        system->field[i].transport[0].drift == VP_ZERO || extent.low > 0 || extent.high == 0)
-      continue;
-    vp_notices_give(&simulation->notices,
-                    "initial.%s is zero in some cells, and the fitted scheme carries no %s into an "
-                    "empty cell, so their edge stays in place; to let it move, give %s a smooth "
-                    "edge and a small positive floor",
-                    species->name, tissue->is_paper ? "matrix" : species->name, species->name);
-    return;
-  }
-}
-
-bool vp_start_is_sharp(const vp_simulation *simulation) {
-  return simulation->initial_sharpness > SHARP;
-}
-
-const char *vp_rough_field(const vp_simulation *simulation) {
-  for (int i = 0; i < simulation->system->fields; i++)
-    if (roughness(simulation, i) > roughest(simulation->settings.order))
-      return simulation->system->tissue->fields[i].name;
-  return NULL;
-}
 
 /* In a tissue, such a density ends the run instead. */
 static bool describe_deficit(const vp_simulation *simulation, char *text, size_t size) {
@@ -231,8 +77,8 @@ static bool blames_paper_term(inquest *in) {
   for (size_t nudge = 0; nudge < sizeof nudges / sizeof *nudges; nudge++)
     for (ptrdiff_t cell = 0; cell < vp_grid_count(grid); cell++) {
       const ptrdiff_t i = vp_grid_index(grid, cell % grid->cells[0], cell / grid->cells[0]);
-      const double n = values_of(simulation, VP_FIELD_N)[i],
-                   rho = values_of(simulation, VP_FIELD_RHO)[i];
+      const double n = vp_field_values(simulation, VP_FIELD_N)[i],
+                   rho = vp_field_values(simulation, VP_FIELD_RHO)[i];
       const char *term =
           term_broken_at(simulation->model, n + nudges[nudge][0] * (1e-3 * n + least),
                          rho + nudges[nudge][1] * (1e-3 * rho + least));
@@ -382,7 +228,7 @@ static bool blames_growth(inquest *in) {
   const vp_simulation *simulation = in->simulation;
   const vp_tissue *tissue = simulation->system->tissue;
   for (int i = 0; i < tissue->field_count; i++) {
-    const vp_extent now = extent_of(simulation, i);
+    const vp_extent now = vp_field_extent(simulation, i);
     const double size = now.high > -now.low ? now.high : now.low;
     const double was = tissue->is_paper
                            ? fmax(simulation->initial.scale[0], simulation->initial.scale[1])
@@ -408,10 +254,10 @@ static bool blames_pole(inquest *in) {
   const vp_system *system = simulation->system;
   double state[VP_MAX_FIELDS];
   for (int i = 0; i < system->fields; i++)
-    state[i] = vp_array_mean(&system->grid, values_of(simulation, i));
+    state[i] = vp_array_mean(&system->grid, vp_field_values(simulation, i));
   for (int i = system->fields - 1; i >= 0 && system->axes > 0; i--) {
     const double mean = state[i];
-    state[i] = extent_of(simulation, i).high;
+    state[i] = vp_field_extent(simulation, i).high;
     if (vp_model_has_pole(simulation->model, system->grid.dim, state, NULL))
       return CONCLUDE(in,
                       "Where %s is %.3g, the matrix cannot resist the cells' traction even for an "
@@ -425,7 +271,7 @@ static bool blames_pole(inquest *in) {
 static void describe_ranges(const vp_simulation *simulation, char *text, size_t size) {
   const int count = simulation->system->fields;
   for (size_t used = 0, i = 0; i < (size_t)count && used < size; i++) {
-    const vp_extent c = extent_of(simulation, (int)i);
+    const vp_extent c = vp_field_extent(simulation, (int)i);
     used += (size_t)snprintf(text + used, size - used, "%s%s from %g to %g",
                              i == 0               ? ""
                              : (int)i + 1 < count ? ", "

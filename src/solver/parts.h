@@ -69,6 +69,15 @@ vp_status vp_simulation_twin(const vp_simulation *parent, const vp_simulation_op
                              const vp_origin *from, vp_regrid_way *ways, vp_simulation **twin,
                              vp_error *error);
 
+/* A field of the state shown, in the grid's layout. */
+static inline const double *vp_field_values(const vp_simulation *simulation, int field) {
+  return vp_values(simulation->integrator.y) + vp_array_at(simulation->system, field);
+}
+
+static inline vp_extent vp_field_extent(const vp_simulation *simulation, int field) {
+  return vp_array_extent(&simulation->system->grid, VP_CENTRES, vp_field_values(simulation, field));
+}
+
 static inline const char *vp_field_name(vp_field field) {
   static const char *const NAMES[] = {"n", "rho", "ux", "uy"};
   return NAMES[field];

@@ -11,6 +11,7 @@
 #include "base/random.h"
 #include "scheme/equations.h"
 #include "solver/diagnosis.h"
+#include "solver/roughness.h"
 #include "solver/watch.h"
 #include "term/derivative.h"
 
