@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "stability/expand.h"
-#include "stability/scan.h"
+#include "stability/scales.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -21,7 +21,7 @@ static vp_status not_found(int count, double k, vp_error *error) {
 /* The fewest zero roots at a few wavenumbers of no special kind. */
 static vp_status count_neutral(vp_dispersion *dispersion, vp_error *error) {
   double low, high;
-  vp_scan_scales(&dispersion->linearised, &low, &high);
+  vp_scales(&dispersion->linearised, &low, &high);
   if (low > high)
     low = high = 1;
   const double trials[] = {0.7654321 * low, 1.0987654 * sqrt(low) * sqrt(high), 1.3456789 * high};

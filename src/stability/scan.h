@@ -6,10 +6,6 @@
 
 enum { VP_SCAN_SIZE = 1500 };
 
-/* A range of q that holds each value at which two of the equations' terms are alike in size. It is
- * empty if there is none. */
-void vp_scan_scales(const vp_linearised *l, double *low, double *high);
-
 typedef struct {
   int count;
   bool is_full;                /* if so, it stopped short */

@@ -8,6 +8,7 @@
 
 #include "base/error.h"
 #include "stability/crossings.h"
+#include "stability/scales.h"
 #include "stability/scan.h"
 
 #include <math.h>
@@ -59,7 +60,7 @@ static void include_scales(const vp_branch *branch, double *low, double *high) {
 static search begin_search(const vp_dispersion *dispersion) {
   double low = HUGE_VAL, high = 0;
   if (!dispersion->is_polynomial)
-    vp_scan_scales(&dispersion->linearised, &low, &high);
+    vp_scales(&dispersion->linearised, &low, &high);
   for (int b = 0; b < dispersion->branches; b++)
     include_scales(&dispersion->branch[b], &low, &high);
   if (low > high)
