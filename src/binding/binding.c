@@ -1,4 +1,3 @@
-/* Errors that point at the script's line. */
 #include "binding/binding.h"
 
 #include <stdarg.h>
@@ -40,4 +39,15 @@ _Noreturn void vpl_error(lua_State *L, const char *format, ...) {
 void vpl_check(lua_State *L, vp_status status, const vp_error *error) {
   if (status != VP_OK)
     vpl_error(L, "%s", error->message);
+}
+
+int vpl_check_dim(lua_State *L, int index) {
+  lua_Integer dim = luaL_checkinteger(L, index);
+  luaL_argcheck(L, dim == 1 || dim == 2, index, "dim must be 1 or 2");
+  return (int)dim;
+}
+
+void vpl_set_number(lua_State *L, const char *key, double value) {
+  lua_pushnumber(L, value);
+  lua_setfield(L, -2, key);
 }

@@ -19,6 +19,12 @@ _Noreturn void vpl_error(lua_State *L, const char *format, ...)
 /* Raises the error's message unless `status` is VP_OK. */
 void vpl_check(lua_State *L, vp_status status, const vp_error *error);
 
+/* The argument at `index`, which must be 1 or 2. */
+int vpl_check_dim(lua_State *L, int index);
+
+/* Sets a key of the table on top of the stack. */
+void vpl_set_number(lua_State *L, const char *key, double value);
+
 /* Doubles inside a userdata. `shape` is {count, 0} in 1D and {nx, ny} in 2D, x fastest. */
 typedef struct {
   size_t count;

@@ -136,11 +136,6 @@ static int handle_mode(lua_State *L) {
   return answer(L, vp_follower_mode(follower(L), point, shape, direction, &error), &error);
 }
 
-static void set_number(lua_State *L, const char *key, double value) {
-  lua_pushnumber(L, value);
-  lua_setfield(L, -2, key);
-}
-
 /* rates(point) gives a list of { re=, im=, neutral= }, with `growing` and `complete`. */
 static int handle_rates(lua_State *L) {
   const double *point = check_point(L, 2);
@@ -152,9 +147,9 @@ static int handle_rates(lua_State *L) {
   lua_createtable(L, rates.count, 2);
   for (int i = 0; i < rates.count; i++) {
     lua_createtable(L, 0, 3);
-    set_number(L, "re", rates.rates[i].re);
-    set_number(L, "im", rates.rates[i].im);
-    set_number(L, "neutral", rates.rates[i].neutral);
+    vpl_set_number(L, "re", rates.rates[i].re);
+    vpl_set_number(L, "im", rates.rates[i].im);
+    vpl_set_number(L, "neutral", rates.rates[i].neutral);
     lua_rawseti(L, -2, i + 1);
   }
   lua_pushinteger(L, rates.growing);

@@ -90,18 +90,13 @@ static int parallel(lua_State *L) {
   return join(L, vp_law_parallel);
 }
 
-static int check_dim(lua_State *L, int index) {
-  lua_Integer dim = luaL_checkinteger(L, index);
-  luaL_argcheck(L, dim == 1 || dim == 2, index, "dim must be 1 or 2");
-  return (int)dim;
-}
-
 /* (law, dim, nu) gives the lists a, b and c. */
 static int coefficients(lua_State *L) {
   const vp_law *law = vpl_check_law(L, 1);
   vp_coefficients found;
   vp_error error;
-  vpl_check(L, vp_law_coefficients(law, check_dim(L, 2), luaL_checknumber(L, 3), &found, &error),
+  vpl_check(L,
+            vp_law_coefficients(law, vpl_check_dim(L, 2), luaL_checknumber(L, 3), &found, &error),
             &error);
   const double *rows[] = {found.a, found.b, found.c};
   for (int row = 0; row < 3; row++) {
@@ -177,7 +172,7 @@ static int passive(lua_State *L) {
   const vp_law *law = vpl_check_law(L, 1);
   bool holds = false;
   vp_error error;
-  vpl_check(L, vp_law_passive(law, check_dim(L, 2), luaL_checknumber(L, 3), &holds, &error),
+  vpl_check(L, vp_law_passive(law, vpl_check_dim(L, 2), luaL_checknumber(L, 3), &holds, &error),
             &error);
   lua_pushboolean(L, holds);
   return 1;

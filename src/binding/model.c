@@ -170,11 +170,6 @@ static int evaluate_term(lua_State *L) {
   return 3;
 }
 
-static void set_number(lua_State *L, const char *key, double value) {
-  lua_pushnumber(L, value);
-  lua_setfield(L, -2, key);
-}
-
 /* A list of { name=, default= }, each with its range as viscopat.check takes it. */
 static void push_parameters(lua_State *L) {
   lua_newtable(L);
@@ -183,10 +178,10 @@ static void push_parameters(lua_State *L) {
     lua_newtable(L);
     lua_pushstring(L, info->name);
     lua_setfield(L, -2, "name");
-    set_number(L, "default", info->fallback);
-    set_number(L, info->low_open ? "above" : "min", info->low);
+    vpl_set_number(L, "default", info->fallback);
+    vpl_set_number(L, info->low_open ? "above" : "min", info->low);
     if (isfinite(info->high))
-      set_number(L, info->high_open ? "below" : "max", info->high);
+      vpl_set_number(L, info->high_open ? "below" : "max", info->high);
     lua_rawseti(L, -2, i + 1);
   }
 }

@@ -1,10 +1,10 @@
 /* viscopat.core.simulation: the handle inside a script's simulation object. */
 #include "binding/simulation.h"
 
+#include "base/words.h"
 #include "solver/pattern.h"
 #include "solver/regrid.h"
 #include "store/resume.h"
-#include "store/words.h"
 #include "tissue/tissue.h"
 
 static const char handle_type[] = "viscopat.core.simulation";
@@ -34,11 +34,6 @@ vp_simulation *vp_lua_tosimulation(lua_State *L, int index) {
 
 static void set_integer(lua_State *L, const char *key, lua_Integer value) {
   lua_pushinteger(L, value);
-  lua_setfield(L, -2, key);
-}
-
-static void set_number(lua_State *L, const char *key, double value) {
-  lua_pushnumber(L, value);
   lua_setfield(L, -2, key);
 }
 
@@ -73,7 +68,7 @@ static int simulation_fields(lua_State *L) {
     lua_newtable(L);
     lua_pushstring(L, tissue->fields[i].name);
     lua_setfield(L, -2, "name");
-    set_number(L, "uniform", tissue->fields[i].uniform);
+    vpl_set_number(L, "uniform", tissue->fields[i].uniform);
     lua_pushboolean(L, tissue->fields[i].is_signed);
     lua_setfield(L, -2, "signed");
     lua_rawseti(L, -2, i + 1);
@@ -293,8 +288,8 @@ static int handle_residual(lua_State *L) {
 static int push_pattern(lua_State *L, const vp_pattern *pattern) {
   lua_newtable(L);
   set_integer(L, "peaks", (lua_Integer)pattern->peaks);
-  set_number(L, "amplitude", pattern->amplitude);
-  set_number(L, "wavenumber", pattern->wavenumber);
+  vpl_set_number(L, "amplitude", pattern->amplitude);
+  vpl_set_number(L, "wavenumber", pattern->wavenumber);
   return 1;
 }
 
@@ -330,11 +325,11 @@ static int handle_stats(lua_State *L) {
   set_integer(L, "jacobians", stats.jacobians);
   set_integer(L, "newton_iterations", stats.newton_iterations);
   set_integer(L, "linear_iterations", stats.linear_iterations);
-  set_number(L, "seconds", stats.seconds);
-  set_number(L, "check_seconds", stats.check_seconds);
-  set_number(L, "step_size", stats.step_size);
-  set_number(L, "least_strain", stats.least_strain);
-  set_number(L, "greatest_strain", stats.greatest_strain);
+  vpl_set_number(L, "seconds", stats.seconds);
+  vpl_set_number(L, "check_seconds", stats.check_seconds);
+  vpl_set_number(L, "step_size", stats.step_size);
+  vpl_set_number(L, "least_strain", stats.least_strain);
+  vpl_set_number(L, "greatest_strain", stats.greatest_strain);
   set_integer(L, "threads", settings.threads);
   lua_pushstring(L, vp_linear_words[settings.linear]);
   lua_setfield(L, -2, "linear");

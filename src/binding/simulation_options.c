@@ -1,8 +1,8 @@
 /* A simulation's options, from a Lua table. Each reader takes a member of the table at `index`, and
  * leaves it on the stack, where the collector cannot free it. */
+#include "base/words.h"
 #include "binding/simulation.h"
 #include "solver/simulation.h"
-#include "store/words.h"
 #include "tissue/tissue.h"
 
 #include <limits.h>

@@ -7,12 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-static int check_dim(lua_State *L) {
-  lua_Integer dim = luaL_checkinteger(L, 2);
-  luaL_argcheck(L, dim == 1 || dim == 2, 2, "dim must be 1 or 2");
-  return (int)dim;
-}
-
 /* The functions share the last relation that was made, which holds on to its model. */
 typedef struct {
   vp_model *model;
@@ -21,7 +15,7 @@ typedef struct {
 
 static const vp_dispersion *check_dispersion(lua_State *L) {
   const vp_model *model = vpl_check_model(L, 1);
-  const int dim = check_dim(L);
+  const int dim = vpl_check_dim(L, 2);
   remembered *last = lua_touserdata(L, lua_upvalueindex(1));
   if (!last->dispersion && !(last->dispersion = calloc(1, sizeof *last->dispersion)))
     vpl_error(L, "out of memory");

@@ -1,5 +1,6 @@
 /* The body's shape and edges, and the tissue's terms within it. */
 #include "base/error.h"
+#include "base/words.h"
 #include "scheme/equations.h"
 #include "term/parse.h"
 
@@ -192,7 +193,6 @@ static int edge_name(void *graph, const char *name) {
 }
 
 static int edge_term(vp_system *system, vp_side side, const char *what, const char *text) {
-  static const char *const SIDES[] = {"left", "right", "bottom", "top"};
   int node = VP_ZERO;
   vp_error error;
   if (!text ||
@@ -202,7 +202,7 @@ static int edge_term(vp_system *system, vp_side side, const char *what, const ch
   if (error.status == VP_NO_MEMORY)
     system->formulas.graph.failed = true;
   else
-    vp_refuse(system, "the %s edge's %s: %.800s", SIDES[side], what, error.message);
+    vp_refuse(system, "the %s edge's %s: %.800s", vp_side_words[side], what, error.message);
   return VP_ZERO;
 }
 

@@ -1,6 +1,7 @@
 #include "solver/diagnosis.h"
 
 #include "base/error.h"
+#include "base/words.h"
 #include "law/network.h"
 #include "scheme/equations.h"
 #include "solver/check.h"
@@ -128,7 +129,6 @@ static bool blames_term(inquest *in) {
 }
 
 static bool blames_edge(inquest *in) {
-  static const char *const SIDES[] = {"left", "right", "bottom", "top"};
   vp_system *system = in->simulation->system;
   vp_formulas *f = &system->formulas;
   const vp_state state = vp_integrator_state(&in->simulation->integrator);
@@ -145,7 +145,7 @@ static bool blames_edge(inquest *in) {
         return CONCLUDE(in,
                         "The %s edge's %s%s is not finite then; keep its divisors, roots and "
                         "logarithms away from zero",
-                        SIDES[side],
+                        vp_side_words[side],
                         i == -2   ? "load"
                         : i == -1 ? "displacement"
                                   : "value of ",

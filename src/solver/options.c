@@ -2,6 +2,7 @@
 #include "base/error.h"
 #include "base/machine.h"
 #include "base/team.h"
+#include "base/words.h"
 #include "solver/simulation.h"
 
 #include <math.h>
@@ -77,19 +78,18 @@ static vp_status check_edge(const vp_edge *edge, const char *side, vp_error *err
 }
 
 static vp_status settle_edges(vp_simulation_options *s, vp_error *error) {
-  static const char *const SIDES[] = {"left", "right", "bottom", "top"};
   const bool round = s->geometry != VP_FLAT;
   if ((unsigned)s->geometry > VP_SPHERE)
     return vp_fail(error, VP_INVALID, "grid.geometry must be one of the values of vp_geometry");
   if (round && s->cells[1] > 0)
     return vp_fail(error, VP_INVALID, "a disc or a sphere needs a 1D grid, along its radius");
   for (int side = 0; side < 4; side++) {
-    VP_TRY(check_edge(&s->edges[side], SIDES[side], error));
+    VP_TRY(check_edge(&s->edges[side], vp_side_words[side], error));
     const bool exists = round ? side == VP_RIGHT : side < 2 || s->cells[1] > 0;
     const bool is_given = s->edges[side].matrix != VP_EDGE_NONE || has_terms(&s->edges[side]);
     if (is_given && !exists)
       return vp_fail(error, VP_INVALID, "%s has no %s edge",
-                     round ? "a disc or a sphere" : "a 1D grid", SIDES[side]);
+                     round ? "a disc or a sphere" : "a 1D grid", vp_side_words[side]);
     if (is_given || (round && exists))
       s->boundary[side / 2] = VP_WALL;
   }

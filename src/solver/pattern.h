@@ -1,4 +1,4 @@
-/* What the cell density's pattern looks like. */
+/* What a field's pattern looks like. */
 #ifndef VP_SOLVER_PATTERN_H
 #define VP_SOLVER_PATTERN_H
 

@@ -6,16 +6,12 @@ enum { MOST_ITERATIONS = 30 };
 
 static const double ACCURACY = 1e-6;
 
-static vp_state state_of(const vp_start *start) {
-  return (vp_state){start->y, start->yp, NULL};
-}
-
 /* Adds a multiple of a mode to u. */
 static bool move(vp_newton *newton, const vp_start *start, const vp_rigid_mode *mode, double by) {
   vp_system *system = newton->system;
   for (int axis = 0; axis < system->axes; axis++) {
     double *u = start->y + vp_array_at(system, system->fields + axis);
-    if (!vp_system_array(system, state_of(start), mode->along[axis],
+    if (!vp_system_array(system, vp_start_state(start), mode->along[axis],
                          system->unknowns[system->fields + axis].place, newton->delta))
       return false;
     vp_vector_sum(&(vp_space){&system->grid, 1, 1}, 1, u, by, newton->delta, u);
@@ -34,7 +30,7 @@ vp_outcome vp_rest_centre(vp_newton *newton, const vp_start *start) {
        pass++)
     for (const vp_rigid_mode *mode = m->modes; mode < m->modes + m->mode_count; mode++) {
       double numbers[2];
-      vp_run run = vp_run_at(state_of(start));
+      vp_run run = vp_run_at(vp_start_state(start));
       run.numbers = numbers;
       const vp_result results[] = {{mode->moment, VP_TO_NUMBER, .index = 0},
                                    {mode->weight, VP_TO_NUMBER, .index = 1}};
@@ -129,5 +125,5 @@ vp_outcome vp_rest_find(vp_newton *newton, const vp_start *start) {
     return solve_apart(newton, start, VP_BALANCE);
   if (system->mechanics.needs_prestress)
     return solve_apart(newton, start, VP_PRESTRESS);
-  return set_inner(system, state_of(start), start) ? VP_SOLVED : VP_OUT_OF_MEMORY;
+  return set_inner(system, vp_start_state(start), start) ? VP_SOLVED : VP_OUT_OF_MEMORY;
 }

@@ -23,10 +23,6 @@ static const double ROUGH_ACCURACY = 1e-3;
  * carries then err by half this part of their change. */
 static const double SLIDE = 1e-3;
 
-static vp_state state_of(const vp_start *start) {
-  return (vp_state){start->y, start->yp, NULL};
-}
-
 static int size_of(vp_formulas *f, int node, vp_place place) {
   return vp_greatest(f, vp_graph_apply(&f->graph, VP_OP_ABS, node, VP_ZERO), place);
 }
@@ -57,7 +53,7 @@ static double fastest_rate(vp_system *system, const vp_start *start) {
   }
   for (int k = 0; k < system->chain.order; k++)
     rate += 1 / system->chain.lag[k];
-  const double more = vp_system_number(system, state_of(start), sum);
+  const double more = vp_system_number(system, vp_start_state(start), sum);
   return rate + (isfinite(more) ? more : 0);
 }
 
@@ -113,7 +109,7 @@ static bool pose(vp_newton *newton, const vp_start *start, mixture of) {
                    : (vp_result){node, VP_TO_NUMBER, .index = i - arrays};
   }
   vp_changes_free(&in_time);
-  vp_run run = vp_run_at(state_of(start));
+  vp_run run = vp_run_at(vp_start_state(start));
   run.vector = newton->residual;
   run.numbers = newton->moments;
   newton->residuals++;
@@ -125,7 +121,7 @@ static vp_outcome aim(vp_newton *newton, const vp_start *start, double h) {
   weigh(start);
   if (!pose(newton, start, (mixture){.misfit = 1}))
     return VP_OUT_OF_MEMORY;
-  const vp_outcome outcome = vp_newton_prepare(newton, state_of(start), 1 / h);
+  const vp_outcome outcome = vp_newton_prepare(newton, vp_start_state(start), 1 / h);
   return outcome == VP_SOLVED
              ? vp_newton_correct(newton, &(vp_accuracy){start->weights, 1e-5, ACCURACY})
              : outcome;
@@ -199,7 +195,7 @@ static vp_outcome correct_rates(vp_newton *newton, const vp_start *start, double
                                 bool renew, double enough) {
   if (!pose(newton, start, of))
     return VP_OUT_OF_MEMORY;
-  vp_outcome outcome = renew ? vp_newton_prepare(newton, state_of(start), 1 / h) : VP_SOLVED;
+  vp_outcome outcome = renew ? vp_newton_prepare(newton, vp_start_state(start), 1 / h) : VP_SOLVED;
   if (outcome == VP_SOLVED)
     outcome = vp_newton_correct(newton, &(vp_accuracy){start->weights, enough, ACCURACY});
   if (outcome == VP_SOLVED)
@@ -299,7 +295,7 @@ static bool is_slack(vp_newton *newton, const vp_start *start, double h) {
   const vp_mechanics *m = &system->mechanics;
   if (!m->has_drag)
     return false;
-  vp_jacobian_aim(&newton->jacobian, state_of(start), 1 / h);
+  vp_jacobian_aim(&newton->jacobian, vp_start_state(start), 1 / h);
   const int stiffness = size_of(f, vp_add(g, m->bulk_modulus, m->shear_modulus), VP_CENTRES);
   int rate = VP_ZERO;
   for (int axis = 0; axis < system->axes; axis++) {
@@ -314,7 +310,7 @@ static bool is_slack(vp_newton *newton, const vp_start *start, double h) {
     else if (m->mode_count > 0)
       rate = vp_add(g, rate, vp_div(g, tether, size_of(f, drag, place)));
   }
-  return rate != VP_ZERO && 1e3 * h * vp_system_number(system, state_of(start), rate) > 1;
+  return rate != VP_ZERO && 1e3 * h * vp_system_number(system, vp_start_state(start), rate) > 1;
 }
 
 /* The matrix is let go until the drag holds back what is left of its jump. */
@@ -327,7 +323,7 @@ static vp_outcome find_rates_past_slack(vp_newton *newton, const vp_start *start
     const vp_outcome outcome = correct_rates(newton, start, h, (mixture){1, 1, 1, 0}, true, 0);
     if (outcome != VP_SOLVED)
       return outcome;
-    const double strain = h * vp_system_number(system, state_of(start), squeeze);
+    const double strain = h * vp_system_number(system, vp_start_state(start), squeeze);
     const double size = h * vp_vector_norm(&system->visible, start->yp, start->weights);
     if (slides == MOST_SLIDES || (strain < SLIDE && size > 0.9 * last) || !(size > 0))
       break;
@@ -354,7 +350,7 @@ static double instant(vp_system *system, const vp_start *start, double rate) {
   const double spacing = fmin(system->grid.spacing[0], system->grid.spacing[system->grid.dim - 1]);
   const double hold =
       spacing * spacing *
-      vp_system_number(system, state_of(start),
+      vp_system_number(system, vp_start_state(start),
                        vp_sum(&system->formulas, system->mechanics.hold, VP_CENTRES));
   while (h < 1e-3 / rate) {
     vp_response response;
@@ -386,7 +382,7 @@ static bool is_sudden(vp_newton *newton, const vp_start *start) {
     sum = vp_add(&f->graph, sum, size_of(f, demand, vp_faces(vp_side_axis(side))));
   }
   if (sum == VP_ZERO || f->knobs[VP_KNOB_BEFORE] >= 0 ||
-      !(vp_system_number(system, state_of(start), sum) > 0))
+      !(vp_system_number(system, vp_start_state(start), sum) > 0))
     return false;
   if (start->at_rest)
     return system->mechanics.is_elastic ||
@@ -450,7 +446,7 @@ vp_outcome vp_start_find(vp_newton *newton, vp_start *start) {
   if (outcome != VP_SOLVED || system->formulas.graph.failed)
     return system->formulas.graph.failed ? VP_OUT_OF_MEMORY : outcome;
   /* Given ∂ₜu, a field's equation is explicit in its rate. */
-  vp_newton_evaluate(newton, state_of(start));
+  vp_newton_evaluate(newton, vp_start_state(start));
   vp_vector_sum(&(vp_space){&system->grid, system->fields, 1}, 1, start->yp, -1, newton->residual,
                 start->yp);
   /* The first step has an error of about h² rate |y′|. */

@@ -17,6 +17,10 @@ typedef struct {
   bool is_sudden;
 } vp_start;
 
+static inline vp_state vp_start_state(const vp_start *start) {
+  return (vp_state){start->y, start->yp, NULL};
+}
+
 /* Completes y, and finds the y′ for which F(t, y, y′) = 0, at the time that the system's knob
  * holds. */
 vp_outcome vp_start_find(vp_newton *newton, vp_start *start);

@@ -65,11 +65,6 @@ const vp_attribute *vp_attributes_find(const vp_attributes *list, const char *na
   return find(list, name);
 }
 
-const char *vp_attributes_text(const vp_attributes *list, const char *name) {
-  const vp_attribute *item = find(list, name);
-  return item && item->type == VP_TEXT ? item->value : NULL;
-}
-
 double vp_attributes_number(const vp_attributes *list, const char *name, double otherwise) {
   const vp_attribute *item = find(list, name);
   if (item && item->type == VP_INTEGER)

@@ -32,7 +32,6 @@ void vp_attributes_add_word(vp_attributes *list, const char *name, const char *w
 
 /* These give NULL, or `otherwise`, if there is no such attribute of that type. */
 const vp_attribute *vp_attributes_find(const vp_attributes *list, const char *name);
-const char *vp_attributes_text(const vp_attributes *list, const char *name);
 double vp_attributes_number(const vp_attributes *list, const char *name, double otherwise);
 
 bool vp_attributes_write(const vp_attributes *list, hid_t object);

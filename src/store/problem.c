@@ -2,10 +2,10 @@
 #include "store/problem.h"
 
 #include "base/error.h"
+#include "base/words.h"
 #include "law/network.h"
 #include "solver/simulation.h"
 #include "store/layout.h"
-#include "store/words.h"
 #include "tissue/equations.h"
 
 #include <stdarg.h>
