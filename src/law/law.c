@@ -155,6 +155,13 @@ static vp_status check_order(const vp_law *law, vp_error *error) {
                          : vp_network_ratio(law, VP_AXIAL, 0, &ratio, error);
 }
 
+/* Another reference to the law, for vp_law_free to release. Thread-safe. */
+static vp_law *retain(const vp_law *law) {
+  vp_law *shared = (vp_law *)law;
+  atomic_fetch_add(&shared->references, 1);
+  return shared;
+}
+
 static vp_status join(vp_law_kind kind, size_t count, const vp_law *const *parts, vp_law **law,
                       vp_error *error) {
   VP_TRY(clear_handle(law, error));
@@ -166,7 +173,7 @@ static vp_status join(vp_law_kind kind, size_t count, const vp_law *const *parts
   made->elements = 0;
   made->mechanical = true;
   for (size_t i = 0; i < count; i++) {
-    made->parts[i] = vp_law_retain(parts[i]);
+    made->parts[i] = retain(parts[i]);
     made->elements += parts[i]->elements;
     made->depth = parts[i]->depth >= made->depth ? parts[i]->depth + 1 : made->depth;
     made->mechanical = made->mechanical && parts[i]->mechanical;
@@ -200,7 +207,7 @@ static vp_status rewrite_element(const vp_law *law, vp_law_rewriter *rewrite, vo
 /* NOLINTNEXTLINE(misc-no-recursion): the depth of a law is limited */
 vp_status vp_law_rewrite(const vp_law *law, vp_law_rewriter *rewrite, void *context, vp_law **copy,
                          vp_error *error) {
-  *copy = law->varies ? NULL : vp_law_retain(law);
+  *copy = law->varies ? NULL : retain(law);
   if (*copy)
     return VP_OK;
   if (law->count == 0)
@@ -215,12 +222,6 @@ vp_status vp_law_rewrite(const vp_law *law, vp_law_rewriter *rewrite, void *cont
     vp_law_free(parts[i]);
   free(parts);
   return status;
-}
-
-vp_law *vp_law_retain(const vp_law *law) {
-  vp_law *shared = (vp_law *)law;
-  atomic_fetch_add(&shared->references, 1);
-  return shared;
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion): the depth of a law is limited */

@@ -39,7 +39,4 @@ typedef vp_status vp_law_rewriter(void *context, const vp_law *element, vp_modul
 vp_status vp_law_rewrite(const vp_law *law, vp_law_rewriter *rewrite, void *context, vp_law **copy,
                          vp_error *error);
 
-/* Another reference to the law, for vp_law_free to release. Thread-safe. */
-vp_law *vp_law_retain(const vp_law *law);
-
 #endif

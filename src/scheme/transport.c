@@ -25,10 +25,6 @@ typedef struct {
   int *smooth_flux; /* by axis, a density's wide flux alone */
 } crossing;
 
-static int call(vp_graph *g, vp_op op, int a) {
-  return vp_graph_apply(g, op, a, VP_ZERO);
-}
-
 static int positive(vp_graph *g, int a) {
   return vp_graph_apply(g, VP_OP_MAX, a, VP_ZERO);
 }
@@ -64,8 +60,8 @@ static int upwind(vp_graph *g, vp_transport t, int conductance) {
  * with the conductance D/h scaled by B(p) = p/(eᵖ − 1), where p is the face's Péclet number. */
 static int fitted(vp_graph *g, vp_transport t, int conductance) {
   const int some = vp_graph_apply(g, VP_OP_MAX, conductance, vp_graph_number(g, 1e-150));
-  const int peclet = vp_div(g, call(g, VP_OP_ABS, t.drift), some);
-  return upwind(g, t, vp_mul(g, conductance, call(g, VP_OP_BERNOULLI, peclet)));
+  const int peclet = vp_div(g, vp_call(g, VP_OP_ABS, t.drift), some);
+  return upwind(g, t, vp_mul(g, conductance, vp_call(g, VP_OP_BERNOULLI, peclet)));
 }
 
 /* Advection of the harmonic mean, which vanishes with either side. */
@@ -101,10 +97,10 @@ static int wide_density_flux(const crossing *c, vp_transport t) {
   vp_graph *g = c->g;
   const int value = c->system->field[c->field].value, axis = c->axis;
   const int ln =
-      call(g, VP_OP_LOG, vp_graph_apply(g, VP_OP_MAX, value, vp_graph_number(g, LEAST_DENSITY)));
+      vp_call(g, VP_OP_LOG, vp_graph_apply(g, VP_OP_MAX, value, vp_graph_number(g, LEAST_DENSITY)));
   const int speed =
       vp_sub(g, t.drift, vp_mul(g, c->diffusion, vp_to_faces(c->f, VP_SLOPE, axis, ln)));
-  const int wide = vp_mul(g, call(g, VP_OP_EXP, vp_to_faces(c->f, VP_MIDDLE, axis, ln)), speed);
+  const int wide = vp_mul(g, vp_call(g, VP_OP_EXP, vp_to_faces(c->f, VP_MIDDLE, axis, ln)), speed);
   c->smooth_flux[axis] = wide;
 
   const int rise = vp_scale(g, c->system->grid.spacing[axis] / STEEPEST,

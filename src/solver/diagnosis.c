@@ -97,7 +97,7 @@ static bool blames_paper_term(inquest *in) {
 static bool blames_node(inquest *in, int node, const char *key, const char *field) {
   vp_graph *g = &in->simulation->system->formulas.graph;
   char where[64];
-  const int probe = vp_graph_apply(g, VP_OP_SIN, node, VP_ZERO);
+  const int probe = vp_call(g, VP_OP_SIN, node);
   return isnan(vp_watch_locate(in->simulation, probe, where, sizeof where)) &&
          CONCLUDE(in,
                   "The %s%s%s is not finite at %s; keep its divisors, roots and logarithms away "

@@ -2,7 +2,7 @@
 #ifndef VP_SOLVER_REST_H
 #define VP_SOLVER_REST_H
 
-#include "solver/start.h"
+#include "solver/start_parts.h"
 
 /* Moves u as a rigid body until its moments vanish, unless there is drag. */
 vp_outcome vp_rest_centre(vp_newton *newton, const vp_start *start);

@@ -3,10 +3,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-static int call(vp_graph *g, vp_op op, int a) {
-  return vp_graph_apply(g, op, a, VP_ZERO);
-}
-
 static int above(vp_graph *g, int a, int b) {
   return vp_graph_apply(g, VP_OP_ABOVE, a, b);
 }
@@ -22,21 +18,21 @@ static int of_unary(vp_graph *g, vp_op op, int self, int a) {
   case VP_OP_ABS:
     return vp_sub(g, vp_scale(g, 2, above(g, a, VP_ZERO)), VP_ONE);
   case VP_OP_SIN:
-    return call(g, VP_OP_COS, a);
+    return vp_call(g, VP_OP_COS, a);
   case VP_OP_COS:
-    return vp_scale(g, -1, call(g, VP_OP_SIN, a));
+    return vp_scale(g, -1, vp_call(g, VP_OP_SIN, a));
   case VP_OP_TAN:
     return vp_add(g, VP_ONE, vp_mul(g, self, self));
   case VP_OP_ASIN:
   case VP_OP_ACOS:
     return vp_div(g, vp_graph_number(g, op == VP_OP_ASIN ? 1 : -1),
-                  call(g, VP_OP_SQRT, vp_sub(g, VP_ONE, vp_mul(g, a, a))));
+                  vp_call(g, VP_OP_SQRT, vp_sub(g, VP_ONE, vp_mul(g, a, a))));
   case VP_OP_ATAN:
     return vp_div(g, VP_ONE, vp_add(g, VP_ONE, vp_mul(g, a, a)));
   case VP_OP_TANH:
     return vp_sub(g, VP_ONE, vp_mul(g, self, self));
   case VP_OP_BERNOULLI:
-    return call(g, VP_OP_BERNOULLI_SLOPE, a);
+    return vp_call(g, VP_OP_BERNOULLI_SLOPE, a);
   default:
     return vp_graph_number(g, NAN);
   }
@@ -57,7 +53,7 @@ int vp_graph_partial(vp_graph *g, int node, int operand) {
     return operand ? vp_scale(g, -1, vp_mul(g, node, vp_div(g, VP_ONE, n.b)))
                    : vp_div(g, VP_ONE, n.b);
   case VP_OP_POW:
-    return operand ? vp_graph_apply(g, VP_OP_GATE, node, call(g, VP_OP_LOG, n.a))
+    return operand ? vp_graph_apply(g, VP_OP_GATE, node, vp_call(g, VP_OP_LOG, n.a))
                    : vp_graph_apply(g, VP_OP_GATE, n.b,
                                     vp_graph_apply(g, VP_OP_POW, n.a, vp_sub(g, n.b, VP_ONE)));
   case VP_OP_MIN:

@@ -74,6 +74,11 @@ int vp_graph_input(vp_graph *graph, int kind, int index);
 /* Works out what it can: operations on numbers, x·0, x·1, x + 0, and small whole powers. */
 int vp_graph_apply(vp_graph *graph, vp_op op, int a, int b);
 
+/* An operation on one value, such as exp. */
+static inline int vp_call(vp_graph *graph, vp_op op, int a) {
+  return vp_graph_apply(graph, op, a, VP_ZERO);
+}
+
 static inline int vp_add(vp_graph *graph, int a, int b) {
   return vp_graph_apply(graph, VP_OP_ADD, a, b);
 }

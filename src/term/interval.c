@@ -56,7 +56,8 @@ static vp_interval power(vp_interval a, vp_interval b) {
   return b.low < 0 && a.high >= 0 ? ANY : at_corners(VP_OP_POW, a, b);
 }
 
-vp_interval vp_op_bounds(vp_op op, vp_interval a, vp_interval b) {
+/* Holds every value that the operation takes, up to rounding. On two points it is vp_op_value. */
+static vp_interval bounds_of(vp_op op, vp_interval a, vp_interval b) {
   if (a.low == a.high && b.low == b.high)
     return (vp_interval){vp_op_value(op, a.low, b.low), vp_op_value(op, a.low, b.low)};
   if (op != VP_OP_GATE && op < VP_OP_ABOVE && (isnan(a.low) || isnan(b.low)))
@@ -101,7 +102,7 @@ void vp_graph_bound(const vp_graph *graph, vp_bounder *read, void *context, vp_i
     } else {
       const bool is_square = node->op == VP_OP_MUL && node->a == node->b;
       const vp_interval a = is_square ? vp_interval_size(bounds[node->a]) : bounds[node->a];
-      bounds[i] = vp_op_bounds(node->op, a, is_square ? a : bounds[node->b]);
+      bounds[i] = bounds_of(node->op, a, is_square ? a : bounds[node->b]);
     }
   }
 }

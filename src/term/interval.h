@@ -9,9 +9,6 @@ typedef struct {
   double low, high;
 } vp_interval;
 
-/* Holds every value that the operation takes, up to rounding. On two points it is vp_op_value. */
-vp_interval vp_op_bounds(vp_op op, vp_interval a, vp_interval b);
-
 typedef vp_interval vp_bounder(void *context, int kind, int index);
 
 /* Of every node. A linear operator counts as leaving its operand as it is. */

@@ -272,12 +272,3 @@ vp_status vp_tissue_create(const vp_tissue_options *options, vp_model **model, v
                    options->size);
   return vp_tissue_build(options, &(vp_tissue_extras){0}, model, error);
 }
-
-void vp_equations_free(vp_equations *equations) {
-  if (!equations || atomic_fetch_sub(&equations->references, 1) > 1)
-    return;
-  vp_law_free((vp_law *)equations->tissue.law);
-  vp_graph_free(&equations->graph);
-  vp_arena_free(&equations->arena);
-  free(equations);
-}

@@ -179,6 +179,15 @@ vp_model *vp_model_retain(const vp_model *model) {
   return shared;
 }
 
+void vp_equations_free(vp_equations *equations) {
+  if (!equations || atomic_fetch_sub(&equations->references, 1) > 1)
+    return;
+  vp_law_free((vp_law *)equations->tissue.law);
+  vp_graph_free(&equations->graph);
+  vp_arena_free(&equations->arena);
+  free(equations);
+}
+
 void vp_model_free(vp_model *model) {
   if (!model || atomic_fetch_sub(&model->references, 1) > 1)
     return;
