@@ -158,8 +158,8 @@ typedef struct {
   size_t cells[2];         /* cells[1] is 0 in 1D */
   double length[2];        /* 1 */
   vp_boundary boundary[2]; /* periodic */
-  /* By vp_field: values on the cell centres, x fastest, which are copied. NULL is the model's
-   * uniform steady state. */
+  /* By vp_field: values on the cell centres, x fastest, which are copied. NULL is the uniform
+   * steady state of the paper's model, or the `uniform` level of a tissue's field. */
   const double *initial[4];
   vp_scheme scheme;
   vp_linear linear;
