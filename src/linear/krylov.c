@@ -29,15 +29,19 @@ enum { TRIAL_LIFETIME = 30 };
  * does in an even matrix. Beyond the last factor, a stricter tolerance cannot make up for it. */
 static const double TRIAL_ACCURACY = 1e-5, USUAL_UNDERRATING = 10, MOST_UNDERRATING = 100;
 
+typedef struct {
+  double underrating; /* of an error, by the preconditioned residual */
+  double rounding;    /* the part of its first error that a cycle may leave unawares */
+  double cj, contrast;
+  int age;
+} verdict;
+
 struct vp_krylov {
   const vp_jacobian *jacobian;
   vp_program *mixed;
   vp_preconditioner preconditioner;
   int age;
-  struct {
-    double cj, contrast, underrating;
-    int age;
-  } trial;
+  verdict trial;
   vp_gmres gmres;
   const double *weights;
   double *image, *so_far, *zeros;
@@ -192,10 +196,12 @@ static void gather(const vp_krylov *krylov, const vp_gmres_result *result, bool 
 }
 
 /* GMRES sees an error only through the preconditioner, and so misses it wherever that is too stiff.
- * This solves for a u that is known, and returns the true error over the one that GMRES claims. */
-static double try_out(vp_krylov *krylov, long *iterations) {
+ * Where it is very soft, it magnifies rounding, which the recurrence of a cycle knows nothing of.
+ * This measures both, by solving for a u that is known. */
+static verdict try_out(vp_krylov *krylov, long *iterations) {
   const vp_system *system = krylov->jacobian->system;
   const vp_space *space = &krylov->gmres.space;
+  verdict found = {1, 0, krylov->preconditioner.cj, krylov->preconditioner.contrast, 0};
   double *known = krylov->so_far;
   vp_vector_fill(space, 0, known);
   for (int array = system->fields; array < system->visible.fields; array++) {
@@ -210,42 +216,46 @@ static double try_out(vp_krylov *krylov, long *iterations) {
       vp_gmres_cycle(&krylov->gmres, &(vp_accuracy){krylov->weights, TRIAL_ACCURACY, 0});
   *iterations += result.iterations;
   gather(krylov, &result, false, space, krylov->image);
-  vp_vector_sum(space, 1, krylov->image, -1, known, krylov->image);
-  return vp_vector_norm(&system->visible, krylov->image, krylov->weights) /
-         fmax(result.error, TRIAL_ACCURACY);
+  double *error = known;
+  vp_vector_sum(space, 1, krylov->image, -1, known, error);
+  const double size = vp_vector_norm(&system->visible, error, krylov->weights);
+  if (!(size > TRIAL_ACCURACY))
+    return found;
+  multiply(krylov, error, size, krylov->gmres.basis[0]);
+  const double seen = vp_vector_norm(space, krylov->gmres.basis[0], krylov->weights);
+  found.underrating = fmax(1, size / seen / USUAL_UNDERRATING);
+  found.rounding = seen > USUAL_UNDERRATING * fmax(result.error, TRIAL_ACCURACY) ? seen : 0;
+  return found;
 }
 
 static bool is_near(double a, double b) {
   return a <= TRIAL_RATIO * b && b <= TRIAL_RATIO * a;
 }
 
-static double underrating_of_matrix(vp_krylov *krylov, long *iterations) {
+static verdict judge(vp_krylov *krylov, long *iterations) {
   const vp_preconditioner *p = &krylov->preconditioner;
   if (!(p->contrast > UNEVEN))
-    return 1;
+    return (verdict){.underrating = 1};
   if (krylov->trial.age > TRIAL_LIFETIME || !is_near(p->cj, krylov->trial.cj) ||
-      !is_near(p->contrast, krylov->trial.contrast)) {
-    krylov->trial.underrating = fmax(1, try_out(krylov, iterations) / USUAL_UNDERRATING);
-    krylov->trial.cj = p->cj;
-    krylov->trial.contrast = p->contrast;
-    krylov->trial.age = 0;
-  }
-  return krylov->trial.underrating;
+      !is_near(p->contrast, krylov->trial.contrast))
+    krylov->trial = try_out(krylov, iterations);
+  return krylov->trial;
 }
 
 static bool iterate(vp_krylov *krylov, vp_accuracy accuracy, double *x, long *iterations) {
   const vp_system *system = krylov->jacobian->system;
   double *first = krylov->gmres.basis[0];
-  const double underrating = underrating_of_matrix(krylov, iterations);
-  if (underrating > MOST_UNDERRATING)
+  const verdict trust = judge(krylov, iterations);
+  if (trust.underrating > MOST_UNDERRATING)
     return false;
-  accuracy.tolerance /= underrating * krylov->preconditioner.underrating;
-  accuracy.reduction /= underrating;
+  accuracy.tolerance /= trust.underrating * krylov->preconditioner.underrating;
+  accuracy.reduction /= trust.underrating;
   precondition(krylov, x, krylov->zeros, 1, first);
   for (int cycle = 0; cycle < MOST_CYCLES; cycle++) {
     const vp_gmres_result result = vp_gmres_cycle(&krylov->gmres, &accuracy);
     *iterations += result.iterations;
-    if (!(result.error > result.goal)) {
+    const double error = fmax(result.error, trust.rounding * result.first_error);
+    if (isnan(result.error) || !(error > result.goal)) {
       gather(krylov, &result, cycle > 0, &system->visible, x);
       return true;
     }

@@ -55,11 +55,10 @@ check("a drag that goes with a density that empties", { boundary = SHAKEN,
     fields = { c = { diffusion = 0.01 },
       glue = { carried = false, source = function(s) return -step(s.x, 0, 2) * s.glue end } } } })
 
-for name, ramp in pairs{
-  ["from the start"] = function() return 1 end,
-  ["in time"] = function(t) return t * t / (0.1 + t * t) end,
-} do
-  local function modulus(s) return 1e8 ^ (1 - hills(s) * ramp(s.t)) end
-  check("moduli that span eight decades " .. name, { ends_with = "klu",
-    tissue = { law = vp.maxwell{ E = modulus, eta = modulus }, tether = 1 } })
-end
+local function mountains(s) return 1e8 ^ (1 - hills(s)) end
+check("moduli that span eight decades", { ends_with = "klu",
+  tissue = { law = vp.maxwell{ E = mountains, eta = mountains }, tether = 1 } })
+
+local function wound(s) return (s.x - 0.5) ^ 2 + (s.y - 0.5) ^ 2 < 0.02 and 1e-3 or 1 end
+check("a soft wound", { boundary = "free",
+  tissue = { law = vp.kelvin_voigt{ E = wound, eta = wound }, tether = 1 } })
