@@ -23,7 +23,7 @@ static const double CJ_RATIO = 0.85;
 /* Above this contrast in the matrix, GMRES's measure of its error is put to a trial. That holds for
  * this many preconditioners, while cj and the contrast stay within this factor. */
 static const double UNEVEN = 300, TRIAL_RATIO = 10;
-enum { TRIAL_LIFETIME = 30 };
+enum { TRIAL_LIFETIME = 15 };
 
 /* The part of a trial's solution that GMRES is asked to leave. It may leave some times more, as it
  * does in an even matrix. Beyond the last factor, a stricter tolerance cannot make up for it. */
@@ -197,34 +197,35 @@ static void gather(const vp_krylov *krylov, const vp_gmres_result *result, bool 
 
 /* GMRES sees an error only through the preconditioner, and so misses it wherever that is too stiff.
  * Where it is very soft, it magnifies rounding, which the recurrence of a cycle knows nothing of.
- * This measures both, by solving for a u that is known. */
+ * This measures both, by solving for u = 0 from noise. Only the second yields to further cycles. */
 static verdict try_out(vp_krylov *krylov, long *iterations) {
   const vp_system *system = krylov->jacobian->system;
   const vp_space *space = &krylov->gmres.space;
   verdict found = {1, 0, krylov->preconditioner.cj, krylov->preconditioner.contrast, 0};
-  double *known = krylov->so_far;
-  vp_vector_fill(space, 0, known);
+  double *error = krylov->so_far;
+  vp_vector_fill(space, 0, error);
   for (int array = system->fields; array < system->visible.fields; array++) {
-    double *u = known + vp_array_at(system, array);
-    const double size = 1 / krylov->weights[vp_array_at(system, system->fields)];
+    double *u = error + vp_array_at(system, array);
+    const double unit = 1 / krylov->weights[vp_array_at(system, system->fields)];
     for (ptrdiff_t i = 0; i < system->grid.size; i++)
-      u[i] = size * vp_random_normal((uint64_t)array, (uint64_t)i);
+      u[i] = unit * vp_random_normal((uint64_t)array, (uint64_t)i);
     vp_grid_clear(&system->grid, system->unknowns[array].place, 0, system->grid.rows, u);
   }
-  multiply(krylov, known, 1, krylov->gmres.basis[0]);
-  const vp_gmres_result result =
-      vp_gmres_cycle(&krylov->gmres, &(vp_accuracy){krylov->weights, TRIAL_ACCURACY, 0});
-  *iterations += result.iterations;
-  gather(krylov, &result, false, space, krylov->image);
-  double *error = known;
-  vp_vector_sum(space, 1, krylov->image, -1, known, error);
-  const double size = vp_vector_norm(&system->visible, error, krylov->weights);
-  if (!(size > TRIAL_ACCURACY))
-    return found;
-  multiply(krylov, error, size, krylov->gmres.basis[0]);
-  const double seen = vp_vector_norm(space, krylov->gmres.basis[0], krylov->weights);
-  found.underrating = fmax(1, size / seen / USUAL_UNDERRATING);
-  found.rounding = seen > USUAL_UNDERRATING * fmax(result.error, TRIAL_ACCURACY) ? seen : 0;
+  double size = 1;
+  for (int cycle = 0; cycle < MOST_CYCLES; cycle++) {
+    multiply(krylov, error, size, krylov->gmres.basis[0]);
+    const vp_gmres_result result =
+        vp_gmres_cycle(&krylov->gmres, &(vp_accuracy){krylov->weights, TRIAL_ACCURACY, 0});
+    *iterations += result.iterations;
+    gather(krylov, &result, false, space, krylov->image);
+    vp_vector_sum(space, 1, error, -1, krylov->image, error);
+    const double before = size, claim = fmax(result.error, TRIAL_ACCURACY);
+    size = vp_vector_norm(&system->visible, error, krylov->weights);
+    found.underrating = fmax(1, size / claim / USUAL_UNDERRATING);
+    if (found.underrating == 1 || (cycle > 0 && !(size < 0.5 * before)))
+      break;
+    found.rounding = cycle == 0 ? size : found.rounding;
+  }
   return found;
 }
 
