@@ -15,8 +15,14 @@ static const double DOUBT = 0.02, CLEAR = 0.015, AIM = 0.005;
 /* The companion's rtol, and how many times that its error in time may come to. */
 static const double LOOSE = 1e-4, TIME_ERROR = 10;
 
-/* A field whose range has fallen to this part of its widest has faded, and counts as that wide. */
-static const double FADED = 1e-2;
+/* A field whose range has fallen to this part of its widest has faded, and counts as that wide.
+ * One whose range is below the second part of its size is flat but for rounding. */
+static const double FADED = 1e-2, FLAT = 1e-12;
+
+/* Two grids whose fronts have both crossed the domain agree again, though the true front may still
+ * be on its way. So once the error has passed the first, a doubt outlives a field that fades by the
+ * second part of its own duration. */
+static const double APART = 0.1, LINGER = 0.5;
 
 /* The two are compared once in this many steps, times the dimension. An axis with fewer cells than
  * the second is not halved. */
@@ -36,6 +42,7 @@ struct vp_check {
   double error;                        /* NaN if it is not known */
   int worst;                           /* the array that has that error */
   double since;                        /* when the present doubt began, or NaN */
+  double lingers_until;                /* the doubt, if a field has faded */
   double lost_at;                      /* when the companion failed, or NaN */
   double measured_at, measured;        /* see vp_simulation_measured; the time is NaN at first */
   bool has_no_memory, has_reported;
@@ -127,8 +134,8 @@ static bool catch_up(const vp_simulation *simulation) {
 }
 
 /* One array's difference, less what the steps in time may account for, over its range. */
-static bool differ(const vp_simulation *simulation, const vp_magnitudes *sizes, int i,
-                   double *part) {
+static bool differ(const vp_simulation *simulation, const vp_magnitudes *sizes, int i, double *part,
+                   bool *has_faded) {
   vp_check *check = simulation->check;
   const vp_integrator *own = &simulation->integrator, *other = &check->companion->integrator;
   const vp_system *fine = simulation->system, *coarse = check->companion->system;
@@ -150,8 +157,10 @@ static bool differ(const vp_simulation *simulation, const vp_magnitudes *sizes, 
                                         vp_tolerance_floor(&own->tolerance, i)
                                   : vp_displacement_tolerance(&other->tolerance, sizes);
   check->widest[i] = fmax(check->widest[i], range);
+  *has_faded = *has_faded || (is_field && range < FADED * check->widest[i]);
   const double excess = fmax(gap.high, -gap.low) - TIME_ERROR * allowed;
-  *part = excess > 0 && range > allowed ? excess / fmax(range, FADED * check->widest[i]) : 0;
+  const bool is_flat = range <= allowed + (is_field ? FLAT * sizes->scale[i] : 0);
+  *part = excess > 0 && !is_flat ? excess / fmax(range, FADED * check->widest[i]) : 0;
   return true;
 }
 
@@ -161,8 +170,9 @@ static void compare(const vp_simulation *simulation) {
   vp_magnitudes sizes;
   vp_measure(&simulation->integrator.tolerance, vp_values(simulation->integrator.y), &sizes);
   double worst = 0, part;
+  bool has_faded = false;
   for (int i = 0; i < simulation->system->visible.fields; i++) {
-    if (!differ(simulation, &sizes, i, &part)) {
+    if (!differ(simulation, &sizes, i, &part, &has_faded)) {
       lose_companion(check, VP_NO_MEMORY, t);
       return;
     }
@@ -171,7 +181,12 @@ static void compare(const vp_simulation *simulation) {
   }
   check->compared_at = t;
   check->error = worst / leverage(simulation);
-  check->since = check->error > (isnan(check->since) ? DOUBT : CLEAR) ? fmin(check->since, t) : NAN;
+  if (check->error > (isnan(check->since) ? DOUBT : CLEAR))
+    check->since = fmin(check->since, t);
+  else if (!(has_faded && t < check->lingers_until))
+    check->since = NAN;
+  if (check->error > APART)
+    check->lingers_until = t + LINGER * (t - check->since);
 }
 
 static void update(const vp_simulation *simulation) {
@@ -290,6 +305,12 @@ void vp_check_report(vp_simulation *simulation) {
                     "t = %.3g on. Try %s; sim:error() measures the error",
                     t, cells_times(&other, 1).text, check->lost_at, check->since,
                     remedy(simulation, 4 * AIM).text);
+  else if (check->error <= CLEAR)
+    vp_notices_give(&simulation->notices,
+                    "at t = %.6g, the run is not resolved for certain: a field has only just "
+                    "become flat, and the way there depended on the grid from t = %.3g on, so it "
+                    "may be early. Try %s; sim:error() measures the error",
+                    t, check->since, remedy(simulation, APART).text);
   else
     vp_notices_give(&simulation->notices,
                     "at t = %.6g, %s is not resolved: the result depends on the grid from t = %.3g "
@@ -303,7 +324,7 @@ void vp_check_report(vp_simulation *simulation) {
 
 /* ---- Checkpoints ---- */
 
-enum { SAVED_TIME, SAVED_SINCE, SAVED_LOST_AT, SAVED_WIDEST };
+enum { SAVED_TIME, SAVED_SINCE, SAVED_LOST_AT, SAVED_LINGERS_UNTIL, SAVED_WIDEST };
 enum { SAVED_STATE = SAVED_WIDEST + MOST_ARRAYS };
 
 size_t vp_simulation_check_size(const vp_simulation *simulation) {
@@ -326,6 +347,7 @@ void vp_simulation_save_check(const vp_simulation *simulation, double *saved) {
   saved[SAVED_TIME] = is_level || (!isnan(check->lost_at) && !check->has_no_memory) ? t : -1;
   saved[SAVED_SINCE] = isnan(check->since) ? -1 : check->since;
   saved[SAVED_LOST_AT] = isnan(check->lost_at) ? -1 : check->lost_at;
+  saved[SAVED_LINGERS_UNTIL] = check->lingers_until;
   for (int i = 0; i < MOST_ARRAYS; i++)
     saved[SAVED_WIDEST + i] = check->widest[i];
   if (is_level)
@@ -342,6 +364,7 @@ void vp_simulation_restore_check(vp_simulation *simulation, size_t size, const d
     return;
   }
   check->since = saved[SAVED_SINCE] >= 0 ? saved[SAVED_SINCE] : NAN;
+  check->lingers_until = saved[SAVED_LINGERS_UNTIL];
   for (int i = 0; i < MOST_ARRAYS; i++)
     check->widest[i] = saved[SAVED_WIDEST + i];
   if (saved[SAVED_LOST_AT] >= 0) {

@@ -14,17 +14,21 @@
  * what is below that. The copy has left once it is this far from where it began. */
 static const double DISTURBANCE = 1e-4, RTOL = 1e-6, FAR = 3e-3;
 
-/* The copy runs this many times as long as the run has. It is speeding up if it changes this many
- * times faster than it did at its slowest. */
+/* The copy runs this many times as long as the run has, or as it takes to slow to half the run's
+ * rate. It is speeding up if it changes this many times faster than it did at its slowest. */
 static const double HORIZON = 100, SPEED_UP = 3;
 
 /* A copy that comes to rest this far away shows that the run has some way to go. */
 static const double ELSEWHERE = 0.02;
 
-enum { MODES = 8, MOST_STEPS = 2000 };
+/* An oscillation may use up the copy's steps while it is still small. It is growing if its fastest
+ * change is this much greater in the last third of them than in the third before. */
+static const double SWELL = 1.2;
+
+enum { MODES = 8, THIRD = 700, MOST_STEPS = 3 * THIRD };
 
 /* Smooth, so that it reaches the slow modes and leaves no roughness in a field that is only
- * carried. A density keeps its zeros. */
+ * carried. Its mean reaches the uniform mode. A density keeps its zeros. */
 static bool disturb(const vp_simulation *simulation, double *y) {
   const vp_system *system = simulation->system;
   const vp_grid *grid = &system->grid;
@@ -39,7 +43,7 @@ static bool disturb(const vp_simulation *simulation, double *y) {
       double *value = y + vp_array_at(system, i) +
                       vp_grid_index(grid, cell % grid->cells[0], cell / grid->cells[0]);
       *value +=
-          DISTURBANCE * noise[cell] *
+          DISTURBANCE * (noise[cell] + (i % 2 ? -0.3 : 0.5)) *
           (system->tissue->fields[i].is_signed ? simulation->integrator.sizes.scale[i] : *value);
     }
   }
@@ -60,11 +64,18 @@ static vp_outlook look_ahead(const vp_simulation *simulation, vp_simulation *cop
                              const double *start) {
   const vp_integrator *ahead = &copy->integrator;
   const double now = simulation->integrator.shown;
-  const double horizon = now + HORIZON * (now - simulation->origin.t);
+  const double own_rate = size_of(simulation, vp_values(simulation->integrator.yp));
+  double horizon = now + HORIZON * (now - simulation->origin.t);
   double slowest = INFINITY, distance = 0, busy_until = 0, *change = vp_values(ahead->scratch);
-  while (ahead->shown < horizon && vp_simulation_step(copy, NULL) == VP_OK) {
+  double fastest[3] = {0};
+  int steps = 0;
+  while (ahead->shown < horizon && steps < MOST_STEPS && vp_simulation_step(copy, NULL) == VP_OK) {
     const double rate = size_of(simulation, vp_values(ahead->yp));
     slowest = fmin(slowest, rate);
+    fastest[steps / THIRD] = fmax(fastest[steps / THIRD], rate);
+    steps++;
+    if (own_rate > 0 && rate > own_rate / 2)
+      horizon = fmax(horizon, now + HORIZON * (ahead->shown - now));
     vp_vector_sum(&copy->system->visible, 1, vp_values(ahead->y), -1, start, change);
     distance = size_of(simulation, change);
     if (!(rate * (ahead->shown - now) > FAR))
@@ -73,6 +84,9 @@ static vp_outlook look_ahead(const vp_simulation *simulation, vp_simulation *cop
     if (distance > FAR && rate > SPEED_UP * slowest)
       return (vp_outlook){.restless_until = busy_until, .is_unstable = true};
   }
+  if (steps == MOST_STEPS && fastest[2] > SWELL * fastest[1] &&
+      fastest[2] * (ahead->shown - now) > DISTURBANCE)
+    return (vp_outlook){.restless_until = horizon, .is_unstable = true};
   /* A creep that goes on for ever is as steady as the run will get. */
   const bool settles = distance > ELSEWHERE && busy_until < ahead->shown;
   return (vp_outlook){.restless_until = settles ? busy_until : 0};
@@ -85,8 +99,11 @@ bool vp_outlook_is_calm(vp_simulation *simulation) {
   if (integrator->shown < outlook->restless_until)
     return false;
   *outlook = (vp_outlook){0};
-  /* An exactly uniform state has nothing that could grow. */
-  if (integrator->sizes.departure == 0)
+  /* A start that is exactly uniform and at rest has nothing that could grow. */
+  vp_magnitudes at_first;
+  vp_measure(&integrator->tolerance, simulation->origin.y, &at_first);
+  if (at_first.departure == 0 && integrator->sizes.departure == 0 &&
+      size_of(simulation, vp_values(integrator->yp)) == 0)
     return true;
   const size_t size = (size_t)vp_array_at(system, system->whole.fields) * sizeof(double);
   const vp_origin from = {integrator->shown, aligned_alloc(VP_BLOCK * sizeof(double), size), false};

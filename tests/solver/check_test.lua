@@ -129,6 +129,26 @@ for name, grid in pairs{
   end)
 end
 
+local fisher = vp.tissue{
+  fields = { n = { diffusion = 1, source = function(s) return s.n * (1 - s.n) end } } }
+
+-- Its speed is at most 2, so it cannot have arrived by t = 90.
+T.test("a front that has crossed the domain too soon stays in doubt", function()
+  local sim = S.run(85, { model = fisher, grid = { cells = 32, length = 200, boundary = "wall" },
+    initial = { n = function(x) return 1 / (1 + math.exp(x - 10)) ^ 2 end },
+    solver = { check = true, notices = false } })
+  T.near(sim:field("n"):min(), 1, 1e-4)
+  T.equal(sim:info().resolved, false)
+  sim:run(200)
+  T.equal(sim:info().resolved, true)
+end)
+
+T.test("a field that is flat but for rounding is resolved, however small it began", function()
+  local sim = vp.simulation{ model = fisher, grid = { cells = 32 }, initial = { n = 1e-9 } }
+  sim:run(1000, { steady = 1e-6 })
+  T.equal(sim:info().resolved, true)
+end)
+
 T.test("in 2D the estimate is that of a closed form", function()
   local k = 2 * math.pi
   local function wave(x, y) return math.cos(k * x) * math.cos(2 * k * y) end

@@ -149,6 +149,46 @@ local lorenz = vp.tissue{ fields = {
   c = { signed = true, source = function(s) return s.a * s.b - 8 / 3 * s.c end },
 } }
 
+T.test("a jump that several grids would put in one wrong place is measured", function()
+  local function exact(x)
+    local c = 0.31
+    for m = 1, 50 do
+      c = c + 2 * math.sin(0.31 * m * pi) / (m * pi) * cos(m * pi * x) * exp(-0.01 * (m * pi) ^ 2)
+    end
+    return c
+  end
+  local function run(cells, start, t)
+    return S.run(t, { model = heat, grid = { cells = cells, boundary = "wall" }, order = 6,
+      initial = { c = start } })
+  end
+  for _, axis in ipairs{ 1, 2 } do
+    local cells = axis == 1 and 64 or { 2, 64 }
+    local sim = run(cells, function(...) return select(axis, ...) < 0.31 and 1 or 0 end, 1)
+    local truth = run(cells, function(...) return exact((select(axis, ...))) end, 0)
+    T.near(sim:error().absolute.c / T.distance(sim:field("c"), truth:field("c")), 1, 0.2)
+  end
+end)
+
+T.test("a small patch on a long line is neither missed nor taken for chaos", function()
+  local function spread(length)
+    local sim = vp.converge{ t_end = 10, tolerance = 0.02, grid = { length = length },
+      model = vp.tissue{
+        fields = { c = { diffusion = 1, source = function(s) return s.c * (1 - s.c) end } } },
+      initial = { c = function(x) return math.abs(x - length / 2) < 1 and 1 or 0 end } }
+    return sim:field("c"):mean() * length
+  end
+  T.near(spread(1000) / spread(60), 1, 0.02)
+end)
+
+T.test("a collapse that every grid survives is named", function()
+  T.raises(function()
+    vp.converge{ t_end = 1, tolerance = 0.01, grid = { geometry = "disc" },
+      model = vp.tissue{ fields = { n = { diffusion = 1, taxis = { c = 1 } },
+        c = { diffusion = 1, source = function(s) return s.n - s.c end } } },
+      initial = { n = function(r) return 200 * exp(-8 * r * r) end } }
+  end, "n seems to blow up")
+end)
+
 T.test("chaos is named, and has no estimate", function()
   local options = { model = lorenz, grid = { cells = 1 }, solver = { check = false } }
   local error = S.run(50, options):error()

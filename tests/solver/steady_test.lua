@@ -121,6 +121,30 @@ T.test("nor on its way, however slow the unit of time makes it", function()
   end
 end)
 
+T.test("nor when it is slow from its first step", function()
+  local function settled(field, start)
+    local sim = vp.simulation{ model = vp.tissue{ fields = { c = field } }, grid = { cells = 32 },
+      initial = { c = start } }
+    T.equal(sim:run(1e12, { steady = 1e-6 }), "steady")
+    return sim:field("c")
+  end
+  local relaxing = { diffusion = 1, source = function(s) return 1e-7 * (1 - s.c) end }
+  T.near(settled(relaxing, 0.1):min(), 1, 0.02)
+  T.near(settled({ diffusion = 1e-9 }, mode(0.5, 1).n):min(), 1, 0.02)
+end)
+
+T.test("nor on a uniform state that would begin to oscillate", function()
+  for b, reason in pairs{ [1.9] = "steady", [2.1] = "end" } do
+    local sim = vp.simulation{ grid = { cells = 16 }, solver = { notices = false },
+      initial = { a = vp.noise{ sd = 1e-7, modes = 2 } },
+      model = vp.tissue{ fields = {
+        a = { diffusion = 1, source = function(s) return 1 - (b + 1) * s.a + s.a ^ 2 * s.b end },
+        b = { uniform = b, diffusion = 1, source = function(s) return b * s.a - s.a ^ 2 * s.b end },
+      } } }
+    T.equal(sim:run(200, { steady = 1e-6 }), reason)
+  end
+end)
+
 T.test("a run that only its symmetry holds in place says so", function()
   T.contains(S.notices[[
     local sim = vp.simulation{ model = vp.model{ law = vp.kelvin_voigt{}, tau = 1.5 },

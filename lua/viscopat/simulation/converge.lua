@@ -1,5 +1,6 @@
 -- The search behind vp.converge, for a grid, an order and an rtol that meet a tolerance.
 local check = require "viscopat.check"
+local core = require "viscopat.core.simulation"
 local errors = require "viscopat.simulation.error"
 local grid = require "viscopat.simulation.grid"
 local setup = require "viscopat.simulation.setup"
@@ -13,7 +14,12 @@ local FIRST_CELLS, MOST_CELLS = { 64, 32 }, { 65536, 512 * 512 }
 local MARGIN = 0.7
 -- The search ends after this many tries that did not halve the error, or this many failed runs.
 local MOST_STALLS, MOST_FAILURES = 4, 4
+-- This many more may be far off on a grid that is plainly too coarse: a field changes by STEEP of
+-- its range within a cell, or finer grids agree.
+local MOST_COARSE, FAR_OFF, STEEP = 4, 0.1, 0.25
 local TIGHTEST = 1e-11
+-- A peak that grows by this factor on each finer grid has no limit in sight.
+local GROWTH = 1.5
 
 ---@param t table
 ---@return table
@@ -71,13 +77,35 @@ local function unwatched(options, rtol)
   return setmetatable(setup.state(options), closing)
 end
 
+---@param values viscopat.Array
+---@return boolean
+local function is_steep(values)
+  local list, nx = values:totable(), values:shape()
+  local limit = STEEP * (values:max() - values:min())
+  for i = 2, #list do
+    if (i - 1) % nx > 0 and math.abs(list[i] - list[i - 1]) > limit
+      or i > nx and math.abs(list[i] - list[i - nx]) > limit then
+      return true
+    end
+  end
+  return false
+end
+
 ---@param options table
 ---@param t_end number
 ---@param aim number
+---@param seen { peaks: table<string, number[]>, steep: boolean? } what this notes of the fields
 ---@return viscopat.Error
-local function try(options, t_end, aim)
+local function try(options, t_end, aim, seen)
   local state <close> = unwatched(options)
   errors.advance(state, t_end, "vp.converge")
+  seen.steep = false
+  for _, field in ipairs(core.fields(state.model)) do
+    local values, peaks = state.handle:field(field.name), seen.peaks
+    seen.steep = seen.steep or is_steep(values)
+    peaks[field.name] = peaks[field.name] or {}
+    table.insert(peaks[field.name], math.max(values:max(), -values:min()))
+  end
   return errors.measure(state, aim)
 end
 
@@ -96,6 +124,21 @@ end
 ---@param ... any
 local function give_up(tolerance, format, ...)
   check.fail("vp.converge: no grid will meet a tolerance of %g: " .. format, tolerance, ...)
+end
+
+---Gives up if a field's peak has grown with each of the last grids, as in a collapse to a point.
+---@param tolerance number
+---@param peaks table<string, number[]>
+---@param where string the last grid
+local function refuse_collapse(tolerance, peaks, where)
+  for _, name in ipairs(check.keys(peaks)) do
+    local p = peaks[name]
+    if #p > 2 and p[#p] > GROWTH * p[#p - 1] and p[#p - 1] > GROWTH * p[#p - 2] then
+      give_up(tolerance, "%s seems to blow up. Its peak grows with the grid, from %.3g to %.3g and "
+        .. "then %.3g on %s. Try an earlier t_end, or more cells to begin with if the spike is "
+        .. "only narrow", name, p[#p - 2], p[#p - 1], p[#p], where)
+    end
+  end
 end
 
 ---@param given any the argument of vp.converge
@@ -117,10 +160,14 @@ function converge.search(given)
   end
   solver.rtol = math.max(math.min(solver.rtol or 1e-6, 1e-3 * tolerance), TIGHTEST)
   local best, stalls, failures, atol = math.huge, 0, 0, solver.atol
+  local seen, coarse = { peaks = {} }, 0
   while true do
     solver.atol = atol or 1e-3 * solver.rtol
-    local result, failure = errors.attempt(try, options, t_end, MARGIN * tolerance)
+    local result, failure = errors.attempt(try, options, t_end, MARGIN * tolerance, seen)
     local where, factor, tighter = grid.describe(options.grid), 2, 5
+    if result and not result.converged and coarse + stalls >= MOST_STALLS - 1 then
+      refuse_collapse(tolerance, seen.peaks, where)
+    end
     if not result or result.failure then
       failures = failures + 1
       failure = failure and ("on %s, %s"):format(where, failure) or result.reason
@@ -130,8 +177,15 @@ function converge.search(given)
       if failures == 2 and is_free then options.order = 2 end
     elseif result.converged and result.relative < MARGIN * tolerance then
       return options, t_end, result
+    elseif coarse < MOST_COARSE and result.relative > FAR_OFF and not result.converged
+      and seen.steep then
+      coarse, tighter = coarse + 1, 1
     else
-      stalls = result.relative < math.min(best, 0.2) / 2 and 0 or stalls + 1
+      local gains = result.relative < math.min(best, 0.2) / 2
+      if result.converged and result.relative > FAR_OFF and coarse < MOST_COARSE then
+        coarse, gains = coarse + 1, true
+      end
+      stalls = gains and 0 or stalls + 1
       best = math.min(best, result.relative)
       local parting = stalls == 2 and not result.converged
         and errors.attempt(horizon, options, t_end)
@@ -141,9 +195,9 @@ function converge.search(given)
           .. "t_end, or compare averages over many seeds", where, 10 * TIGHTEST, TIGHTEST, parting)
       elseif stalls == MOST_STALLS then
         give_up(tolerance, "the error has stopped falling, and is %.2g on %s with rtol = %.2g. %s",
-          result.relative, where, solver.rtol, result.relative > 0.1
+          result.relative, where, solver.rtol, result.relative > FAR_OFF
           and "The solution is probably chaotic, or grows from rounding errors; try an earlier "
-            .. "t_end, or a larger seed"
+            .. "t_end or a larger seed, or begin with more cells if its details are much finer"
           or "The solution may have a jump or a spike that sharpens with the grid; try a smoother "
             .. "start, or a larger tolerance")
       end

@@ -2,6 +2,7 @@
 local check = require "viscopat.check"
 local core = require "viscopat.core.simulation"
 local grid = require "viscopat.simulation.grid"
+local jumps = require "viscopat.simulation.jumps"
 local names = require "viscopat.simulation.names"
 local progress = require "viscopat.progress"
 local rows = require "viscopat.read_array.rows"
@@ -25,9 +26,11 @@ end
 
 ---@param f function
 ---@param g Grid
+---@param averages boolean?
 ---@return any[]
-local function from_function(f, g)
+local function from_function(f, g, averages)
   local values, xs = {}, grid.centres(g, 1)
+  if averages then f = jumps.averaged(f, g) end
   if g.dim == 1 then
     for i, x in ipairs(xs) do values[i] = f(x) end
     return values
@@ -70,7 +73,7 @@ local function sample(value, request)
     for i = 1, grid.count(g) do values[i] = value end
     return values
   elseif kind == "function" then
-    values = from_function(value, g)
+    values = from_function(value, g, request.averages)
   elseif kind == "string" then
     values = from_array(require("viscopat.read_array").read_array(check.path(value, name)), g, name)
   elseif kind == "table of data" then
@@ -97,11 +100,16 @@ end
 ---@param name string
 ---@return FieldRequest
 local function new_request(g, field, name)
-  return {
+  local request = {
     grid = g, name = name, key = field.key, default = field.default, density = field.density,
     along = field.along,
-    sample = function(value, inner) return sample(value, new_request(g, field, inner)) end,
   }
+  function request.sample(value, inner)
+    local other = new_request(g, field, inner)
+    other.averages = request.averages
+    return sample(value, other)
+  end
+  return request
 end
 
 ---@param values number[]
@@ -234,6 +242,7 @@ local function pin(start, values, first)
         repeats = true
         for i, value in ipairs(values) do repeats = repeats and again[i] == value end
       end
+      request.averages = true
       if repeats then return sample(start, request) end
       return core.regrid(grid.flatten(first.grid, {}), grid.flatten(request.grid, {}), values,
         request.density and "density" or "waves", request.along):totable()

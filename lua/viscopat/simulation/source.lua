@@ -16,6 +16,7 @@ local source = {}
 ---@field along integer? its axis, if it is a displacement
 ---@field name string for errors
 ---@field default number the field's value when none is given
+---@field averages boolean? a cell in which a function jumps takes its mean
 ---@field sample fun(value: any, name: string): number[] any other initial value, on this grid
 
 local sources = setmetatable({}, { __mode = "k" })
