@@ -94,6 +94,13 @@ T.test("a sweep sums up its doubts in one notice", function()
   ]])
   T.equal(count(notices, "viscopat:"), 1, notices)
   T.contains(notices, "at 3 of 4 points", "The first is t = 300", "order = 6")
+  local advised = load("local sim = ...; " .. notices:match("(return .-) from `run`"))
+  local rows = vp.sweep{ over = { t = { 1 } }, run = function(p)
+    local sim = misleading{}
+    sim:run(p.t)
+    return advised(sim)
+  end }
+  T.equal(rows[1].value.resolved, true)
 end)
 
 T.test("a companion that fails leaves the run alone, and in doubt", function()

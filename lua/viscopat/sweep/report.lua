@@ -73,8 +73,8 @@ function Report:__close()
   self.line:close()
   if self.first_doubt then
     progress.notice(("%s: the result depends on the grid at %d of %d points; return "
-      .. "sim:info().resolved from `run` to see which. The first is %s: %s"):format(self.label,
-      self.doubted, self.finished, space.show(self.points, self.first_doubt.index),
+      .. "{ resolved = sim:info().resolved } from `run` to see which. The first is %s: %s"):format(
+      self.label, self.doubted, self.finished, space.show(self.points, self.first_doubt.index),
       self.first_doubt.text))
   end
   if self.unshown > 0 then
