@@ -15,6 +15,9 @@ static const double SLOWEST_CONTRACTION = 0.9;
  * enough to renew once they slow the iteration, whose leftovers are noise in the error estimate. */
 static const struct { double cj_ratio, contraction; } RENEWAL[] = {{0.45, 0.15}, {0.6, 1}};
 
+/* Nor do they serve once the matrix has anywhere fallen to this part of its stiffness. */
+static const double SOFTEST = 0.8;
+
 /* The error left by GMRES, as a part of the Newton iteration's tolerance. It falls on every mode,
  * also on those that a pattern will amplify, so IDA's usual 0.05 leaves many runs a hundred times
  * less accurate than KLU's. */
@@ -46,6 +49,45 @@ static vp_status init_smooth(vp_newton *newton, vp_error *error) {
   return newton->smooth.krylov && newton->smooth.test ? VP_OK : vp_no_memory(error);
 }
 
+/* The paper's tethers go with ρ, which the steps follow closely enough. */
+static vp_status init_stiffness(vp_newton *newton, vp_error *error) {
+  vp_system *system = newton->system;
+  const vp_tissue *tissue = system->tissue;
+  const vp_mechanics *m = &system->mechanics;
+  if (system->axes == 0 || system->problem.purpose != VP_MOTION)
+    return VP_OK;
+  const unsigned fixed = VP_READS(VP_IN_X) | VP_READS(VP_IN_Y) | VP_READS(VP_IN_PARAMETER);
+  if (!system->is_network &&
+      (tissue->is_paper ||
+       !((tissue->reads[tissue->drag] | tissue->reads[tissue->tether]) & ~fixed)))
+    return VP_OK;
+  vp_graph *g = &system->formulas.graph;
+  const int diagonal = vp_add(
+      g, m->hold,
+      vp_scale(g, pow(system->grid.spacing[0], -2), vp_add(g, m->bulk_modulus, m->shear_modulus)));
+  newton->stiffness.program =
+      vp_program_compile(&system->formulas, 1, &(vp_result){diagonal, .kind = VP_TO_VECTOR}, NULL);
+  newton->stiffness.then = vp_arena_take(&newton->arena, (size_t)system->grid.size, sizeof(double));
+  newton->stiffness.now = vp_arena_take(&newton->arena, (size_t)system->grid.size, sizeof(double));
+  return newton->stiffness.program && !newton->arena.failed ? VP_OK : vp_no_memory(error);
+}
+
+static void measure_stiffness(const vp_newton *newton, vp_state state, double *out) {
+  vp_run run = vp_run_at(state);
+  run.vector = out;
+  if (newton->stiffness.program)
+    vp_program_run(newton->stiffness.program, &run);
+}
+
+/* Factors that are too stiff in some place make small corrections there, which look converged. */
+static bool has_softened(const vp_newton *newton, vp_state state) {
+  measure_stiffness(newton, state, newton->stiffness.now);
+  for (ptrdiff_t i = 0; newton->stiffness.program && i < newton->system->grid.size; i++)
+    if (newton->stiffness.now[i] < SOFTEST * newton->stiffness.then[i])
+      return true;
+  return false;
+}
+
 vp_status vp_newton_init(vp_newton *newton, vp_system *system, vp_linear linear,
                          vp_notices *notices, vp_error *error) {
   *newton = (vp_newton){
@@ -55,6 +97,7 @@ vp_status vp_newton_init(vp_newton *newton, vp_system *system, vp_linear linear,
   if (newton->arena.failed)
     return vp_no_memory(error);
   VP_TRY(vp_jacobian_init(&newton->jacobian, system, error));
+  VP_TRY(init_stiffness(newton, error));
   if (linear == VP_LINEAR_KLU)
     return vp_direct_create(&newton->jacobian, &newton->direct, error);
   newton->krylov = vp_krylov_create(&newton->jacobian);
@@ -67,6 +110,7 @@ void vp_newton_free(vp_newton *newton) {
   vp_direct_free(newton->direct);
   vp_krylov_free(newton->krylov);
   vp_jacobian_free(&newton->jacobian);
+  vp_program_free(newton->stiffness.program);
   vp_program_free(newton->smooth.test);
   vp_krylov_free(newton->smooth.krylov);
   vp_jacobian_free(&newton->smooth.jacobian);
@@ -107,6 +151,7 @@ static vp_outcome prepare(vp_newton *newton, vp_state state, double cj, bool smo
     newton->suspect = false;
     return VP_SOLVED;
   }
+  measure_stiffness(newton, state, newton->stiffness.then);
   vp_status status = vp_direct_factor(newton->direct, newton->suspect);
   newton->stale = newton->suspect = status != VP_OK;
   return status == VP_OK ? VP_SOLVED : status == VP_FAILED ? VP_UNSOLVABLE : VP_OUT_OF_MEMORY;
@@ -199,9 +244,10 @@ static vp_outcome iterate(vp_newton *newton, const vp_implicit_step *step) {
   }
 }
 
-static bool still_serves(const vp_newton *newton, double cj) {
+static bool still_serves(const vp_newton *newton, vp_state state, double cj) {
   const double ratio = RENEWAL[newton->system->grid.dim - 1].cj_ratio, own = newton->jacobian.cj;
-  return newton->direct && !newton->stale && cj > ratio * own && own > ratio * cj;
+  return newton->direct && !newton->stale && cj > ratio * own && own > ratio * cj &&
+         !has_softened(newton, state);
 }
 
 /* A failed iteration may be GMRES's fault, though that claims success. On a line, where KLU is
@@ -217,13 +263,13 @@ static void review_krylov(vp_newton *newton, vp_outcome outcome, bool is_retry) 
 }
 
 vp_outcome vp_newton_solve(vp_newton *newton, const vp_implicit_step *step) {
+  const vp_state state = {step->y0, step->yp0, NULL};
   if (step->is_retry || ++newton->unchecked >= CHECK_EVERY)
     newton->contraction = UNKNOWN_CONTRACTION;
-  if (still_serves(newton, step->cj) && iterate(newton, step) == VP_SOLVED)
+  if (still_serves(newton, state, step->cj) && iterate(newton, step) == VP_SOLVED)
     return VP_SOLVED;
   if (newton->direct || newton->suspect)
     newton->contraction = UNKNOWN_CONTRACTION;
-  const vp_state state = {step->y0, step->yp0, NULL};
   vp_outcome outcome = prepare(newton, state, step->cj, is_smooth(newton, state));
   if (outcome == VP_SOLVED)
     outcome = iterate(newton, step);

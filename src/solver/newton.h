@@ -28,6 +28,11 @@ typedef struct {
     vp_krylov *krylov;
     bool is_in_use;
   } smooth;
+  /* The balance's diagonal where it can change, as it was factored and as it is now. */
+  struct {
+    vp_program *program;
+    double *then, *now;
+  } stiffness;
   double *residual, *delta, moments[VP_MAX_MODES];
   bool stale;         /* the factors must be renewed */
   bool suspect;       /* and their pivots too */

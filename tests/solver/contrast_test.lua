@@ -14,7 +14,7 @@ local function step(x, high, low) return x < 0.47 and high or low end
 local function hills(s) return (1 + sin(2 * pi * s.x) * cos(2 * pi * s.y)) / 2 end
 
 local function run(case, linear, rtol)
-  return S.run(1, {
+  return S.run(case.t or 1, {
     model = vp.tissue(S.with({
       fields = { c = { diffusion = 0.01 } },
       active_stress = function(s)
@@ -26,12 +26,13 @@ local function run(case, linear, rtol)
   })
 end
 
+-- A run keeps to rtol at each step, so either solver may err by some tens of times that.
 local function check(name, case)
   T.test("Krylov is as good as KLU, or gives way to it: " .. name, function()
     local krylov, exact = run(case, "krylov", 1e-6), run(case, "klu", 1e-8)
     for _, field in ipairs{ "c", "ux" } do
       local values = exact:field(field)
-      T.below(T.distance(krylov:field(field), values), 1e-5 * (values:max() - values:min()), field)
+      T.below(T.distance(krylov:field(field), values), 3e-5 * (values:max() - values:min()), field)
     end
     T.equal(krylov:stats().linear, case.ends_with or "krylov")
     T.below(krylov:stats().steps, 1.3 * run(case, "klu", 1e-6):stats().steps)
@@ -61,4 +62,18 @@ check("moduli that span eight decades", { ends_with = "klu",
 
 local function wound(s) return (s.x - 0.5) ^ 2 + (s.y - 0.5) ^ 2 < 0.02 and 1e-3 or 1 end
 check("a soft wound", { boundary = "free",
-  tissue = { law = vp.kelvin_voigt{ E = wound, eta = wound }, tether = 1 } })
+  tissue = { law = vp.kelvin_voigt{ E = wound, eta = wound }, tether = 1,
+    active_stress = function(s) return 0.1 * wound(s) * s.c * hills(s) * sin(4 * s.t) end } })
+
+T.test("KLU's factors do not outlast a matrix that softens fast", function()
+  local function fading(s) return 1e6 * math.exp(-step(s.x, 0, 48) * s.t) + 0.1 end
+  for name, tissue in pairs{
+    drag = { law = vp.spring(1), drag = fading },
+    tether = { law = vp.spring(1), tether = fading },
+    viscosity = { law = vp.kelvin_voigt{ eta = fading } },
+  } do
+    local case = { tissue = tissue, boundary = SHAKEN, t = 0.22 }
+    local loose, exact = run(case, "klu", 1e-6), run(case, "krylov", 1e-8)
+    T.below(T.distance(loose:field("c"), exact:field("c")), 1e-5, name)
+  end
+end)
