@@ -396,3 +396,12 @@ void vp_keep_free(vp_keep *keep) {
   vp_arena_free(&keep->arena);
   free(keep->results);
 }
+
+bool vp_program_once(vp_formulas *f, int count, const vp_result *results, const vp_run *run) {
+  vp_program *program = vp_program_compile(f, count, results, NULL);
+  if (program)
+    vp_program_run(program, run);
+  const bool made = program;
+  vp_program_free(program);
+  return made;
+}

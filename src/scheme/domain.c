@@ -263,3 +263,11 @@ void vp_write_domain(vp_system *system) {
   for (int i = 0; i < system->tissue->field_count; i++)
     write_field(system, i);
 }
+
+int vp_add_unknown(vp_system *system, vp_place place) {
+  if (system->count == VP_MAX_UNKNOWNS)
+    vp_refuse(system, "the law has too many inner variables");
+  else
+    system->unknowns[system->count++].place = place;
+  return system->count - 1;
+}

@@ -44,6 +44,9 @@ static inline double vp_side_sign(int side) {
   return side % 2 ? 1 : -1;
 }
 
+/* The position of a new inner variable. */
+int vp_add_unknown(vp_system *system, vp_place place);
+
 /* Notes why the formulas cannot be written, unless there is a reason already. */
 #define vp_refuse(system, ...)                                                                     \
   ((system)->refusal.status ? (void)0 : vp_error_set(&(system)->refusal, VP_INVALID, __VA_ARGS__))
@@ -83,9 +86,6 @@ bool vp_network_is_fluid(const vp_law *law);
 
 /* The normal stress of a sudden unit strain along one axis, for a law that is not rigid. */
 int vp_network_sudden_modulus(vp_system *system);
-
-/* The position of a new inner variable. */
-int vp_add_unknown(vp_system *system, vp_place place);
 
 static inline int vp_array(vp_system *system, vp_source source, int position) {
   return vp_graph_input(&system->formulas.graph, (int)source, position);

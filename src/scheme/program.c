@@ -193,12 +193,3 @@ void vp_program_run(vp_program *program, const vp_run *run) {
 int vp_program_sums(const vp_program *program) {
   return program->sum_count;
 }
-
-bool vp_program_once(vp_formulas *f, int count, const vp_result *results, const vp_run *run) {
-  vp_program *program = vp_program_compile(f, count, results, NULL);
-  if (program)
-    vp_program_run(program, run);
-  const bool made = program;
-  vp_program_free(program);
-  return made;
-}

@@ -26,14 +26,6 @@ static void lay_out(vp_system *system) {
                                                   : grid->dim;
 }
 
-int vp_add_unknown(vp_system *system, vp_place place) {
-  if (system->count == VP_MAX_UNKNOWNS)
-    vp_refuse(system, "the law has too many inner variables");
-  else
-    system->unknowns[system->count++].place = place;
-  return system->count - 1;
-}
-
 static vp_status write_equations(vp_system *system, vp_error *error) {
   vp_formulas *f = &system->formulas;
   const bool moves = system->problem.purpose == VP_MOTION;

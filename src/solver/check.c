@@ -1,6 +1,8 @@
 #include "solver/check.h"
 
 #include "base/machine.h"
+#include "solver/diagnosis.h"
+#include "solver/outlook.h"
 #include "solver/roughness.h"
 
 #include <math.h>
@@ -280,7 +282,8 @@ static words remedy(const vp_simulation *simulation, double error) {
   return w;
 }
 
-void vp_check_report(vp_simulation *simulation) {
+/* Leaves a notice, at most once, if the fields shown are in doubt. */
+static void report_doubt(vp_simulation *simulation) {
   vp_check *check = simulation->check;
   if (!check || check->has_reported || check->measured_at == simulation->integrator.shown ||
       vp_simulation_resolved(simulation, NULL, NULL) == VP_RESOLVED)
@@ -320,6 +323,12 @@ void vp_check_report(vp_simulation *simulation) {
                     check->since, 100 * check->error,
                     check->error > 0.1 ? " or more, and may be another pattern" : "",
                     remedy(simulation, check->error).text);
+}
+
+void vp_simulation_check_resolution(vp_simulation *simulation) {
+  vp_report_deficit(simulation);
+  vp_outlook_report(simulation);
+  report_doubt(simulation);
 }
 
 /* ---- Checkpoints ---- */

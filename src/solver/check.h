@@ -14,7 +14,4 @@ void vp_check_follow(const vp_simulation *simulation);
 
 double vp_check_seconds(const vp_check *check);
 
-/* Leaves a notice, at most once, if the fields shown are in doubt. */
-void vp_check_report(vp_simulation *simulation);
-
 #endif

@@ -3,6 +3,7 @@
 #include "base/machine.h"
 #include "solver/check.h"
 #include "solver/diagnosis.h"
+#include "solver/gauge.h"
 #include "solver/initial.h"
 #include "solver/roughness.h"
 #include "solver/watch.h"
@@ -54,7 +55,7 @@ static vp_status start(vp_simulation *simulation, double t, bool at_rest, vp_err
     simulation->initial = integrator->sizes;
   if (at_rest && simulation->system->is_network)
     simulation->initial_modulus =
-        vp_watch_locate(simulation, simulation->system->mechanics.least_modulus, NULL, 0);
+        vp_gauge_locate(simulation, simulation->system->mechanics.least_modulus, NULL, 0);
   if (outcome == VP_OUT_OF_MEMORY || vp_watch_limits(simulation, failure) == VP_OK) {
     if (outcome == VP_SOLVED)
       return VP_OK;

@@ -4,10 +4,8 @@
 #include "base/words.h"
 #include "law/network.h"
 #include "scheme/equations.h"
-#include "solver/check.h"
-#include "solver/outlook.h"
+#include "solver/gauge.h"
 #include "solver/roughness.h"
-#include "solver/watch.h"
 #include "tissue/model.h"
 
 #include <math.h>
@@ -22,7 +20,7 @@ static const double LOST_GRIP = 0.02, LOST_MODULUS = 1e-3;
 /* In a tissue, such a density ends the run instead. */
 static bool describe_deficit(const vp_simulation *simulation, char *text, size_t size) {
   double lowest;
-  const int i = simulation->system->tissue->is_paper ? vp_watch_deficit(simulation, &lowest) : -1;
+  const int i = simulation->system->tissue->is_paper ? vp_gauge_deficit(simulation, &lowest) : -1;
   const vp_term source = i == VP_FIELD_N ? VP_PROLIFERATION : VP_TURNOVER;
   if (i < 0 || !vp_model_term_text(simulation->model, source))
     return false;
@@ -35,18 +33,12 @@ static bool describe_deficit(const vp_simulation *simulation, char *text, size_t
   return true;
 }
 
-static void check_sign(vp_simulation *simulation) {
+void vp_report_deficit(vp_simulation *simulation) {
   char deficit[192];
   if (simulation->found_negative || !describe_deficit(simulation, deficit, sizeof deficit))
     return;
   simulation->found_negative = true;
   vp_notices_give(&simulation->notices, "at t = %.6g, %s", simulation->integrator.shown, deficit);
-}
-
-void vp_simulation_check_resolution(vp_simulation *simulation) {
-  check_sign(simulation);
-  vp_outlook_report(simulation);
-  vp_check_report(simulation);
 }
 
 /* ---- Why a run failed ---- */
@@ -98,7 +90,7 @@ static bool blames_node(inquest *in, int node, const char *key, const char *fiel
   vp_graph *g = &in->simulation->system->formulas.graph;
   char where[64];
   const int probe = vp_call(g, VP_OP_SIN, node);
-  return isnan(vp_watch_locate(in->simulation, probe, where, sizeof where)) &&
+  return isnan(vp_gauge_locate(in->simulation, probe, where, sizeof where)) &&
          CONCLUDE(in,
                   "The %s%s%s is not finite at %s; keep its divisors, roots and logarithms away "
                   "from zero",
@@ -158,7 +150,7 @@ static bool blames_edge(inquest *in) {
 static bool vanishes(const inquest *in, int term) {
   vp_system *system = in->simulation->system;
   const int node = vp_scale(&system->formulas.graph, -1, vp_write_term(system, term, VP_CENTRES));
-  return vp_watch_locate(in->simulation, node, NULL, 0) == 0;
+  return vp_gauge_locate(in->simulation, node, NULL, 0) == 0;
 }
 
 /* Shear is borne on the cells' corners, but not on a free edge. */
@@ -203,7 +195,7 @@ static bool blames_modulus(inquest *in) {
   char where[64];
   if (!system->is_network)
     return false;
-  const double least = vp_watch_locate(in->simulation, modulus, where, sizeof where);
+  const double least = vp_gauge_locate(in->simulation, modulus, where, sizeof where);
   return !(least > LOST_MODULUS * in->simulation->initial_modulus) &&
          CONCLUDE(in,
                   "A modulus of the law has come to %.3g, at %s; a spring or a dashpot must stay "
@@ -297,7 +289,10 @@ static bool find_cause(inquest *in) {
                     "One of the model's own terms is probably leaving its domain, with %s; guard "
                     "its divisors, roots and logarithms",
                     ranges);
-  if (fabs(vp_watch_grip(simulation)) < LOST_GRIP)
+  const double grip =
+      vp_system_number(simulation->system, vp_integrator_state(&simulation->integrator),
+                       vp_write_grip(simulation->system));
+  if (fabs(grip) < LOST_GRIP)
     return CONCLUDE(in, "The strain is so large that %s; %s", vp_no_grip(simulation), remedy(in));
   if (blames_pole(in) || blames_grid(in))
     return true;

@@ -11,8 +11,8 @@
 #include "base/random.h"
 #include "scheme/equations.h"
 #include "solver/diagnosis.h"
+#include "solver/gauge.h"
 #include "solver/roughness.h"
-#include "solver/watch.h"
 #include "term/derivative.h"
 
 #include <math.h>
@@ -185,7 +185,7 @@ static vp_status refuse(const vp_simulation *simulation, vp_error *error) {
     return vp_simulation_explain(simulation, VP_SOLVED, "the equations have become singular",
                                  error);
   if (error)
-    (void)vp_watch_locate(simulation, simulation->pole.margin, where, sizeof where);
+    (void)vp_gauge_locate(simulation, simulation->pole.margin, where, sizeof where);
   return vp_fail(
       error, VP_FAILED,
       "the simulation failed at t = %.6g: the equations have become singular near %s. The matrix "

@@ -1,6 +1,6 @@
 /* Whether a run has come to a steady state. */
+#include "solver/gauge.h"
 #include "solver/outlook.h"
-#include "solver/watch.h"
 
 #include <math.h>
 

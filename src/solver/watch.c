@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "scheme/equations.h"
+#include "solver/gauge.h"
 #include "solver/pole.h"
 
 #include <math.h>
@@ -29,22 +30,6 @@ enum { READINGS = DIFFUSION + VP_MAX_FIELDS };
 
 static int smaller(vp_graph *g, int a, int b) {
   return vp_graph_apply(g, VP_OP_MIN, a, b);
-}
-
-static int write_grip(vp_system *system) {
-  vp_formulas *f = &system->formulas;
-  const vp_mechanics *m = &system->mechanics;
-  int least = VP_ONE;
-  for (int axis = 0; axis < system->axes && !m->has_drag; axis++) {
-    const int weight =
-        m->is_held ? m->hold : vp_write_term(system, system->tissue->anchor, VP_CENTRES);
-    const int strained = vp_sum(f, vp_mul(&f->graph, weight, m->strain[axis]), VP_CENTRES);
-    if (!system->grid.wall[axis] && (vp_traits(f, weight) & VP_ON_PLACE))
-      least = smaller(
-          &f->graph, least,
-          vp_add(&f->graph, VP_ONE, vp_div(&f->graph, strained, vp_sum(f, weight, VP_CENTRES))));
-  }
-  return least;
 }
 
 /* A field's own diffusion or long-range diffusion, less what its taxis towards itself undoes. */
@@ -85,7 +70,7 @@ bool vp_watch_init(vp_simulation *simulation) {
       [LEAST_STRAIN] = vp_least(f, smaller(g, m->strain[0], other), VP_CENTRES),
       [GREATEST_STRAIN] =
           vp_greatest(f, vp_graph_apply(g, VP_OP_MAX, m->strain[0], other), VP_CENTRES),
-      [GRIP] = write_grip(system),
+      [GRIP] = vp_write_grip(system),
       [LEAST_MODULUS] = has_modulus ? vp_least(f, m->least_modulus, VP_CENTRES) : VP_ONE,
       [IMBALANCE] = m->imbalance,
       [POLE] = vp_pole_write(simulation),
@@ -115,70 +100,12 @@ vp_extent vp_watch_strain(const vp_simulation *simulation) {
                      fmax(simulation->strain.high, readings[GREATEST_STRAIN])};
 }
 
-double vp_watch_grip(const vp_simulation *simulation) {
-  double readings[READINGS];
-  take_readings(simulation, readings);
-  return readings[GRIP];
-}
-
-const char *vp_no_grip(const vp_simulation *simulation) {
-#define NO_GRIP(weight)                                                                            \
-  "mean(" weight " * (1 + du/dx)) vanishes, and the forces no longer say how the whole matrix "    \
-  "drifts round the periodic domain"
-  return simulation->system->tissue->is_paper ? NO_GRIP("rho") : NO_GRIP("tether");
-}
-
-double vp_watch_locate(const vp_simulation *simulation, int node, char *text, size_t size) {
-  vp_system *system = simulation->system;
-  const vp_grid *grid = &system->grid;
-  double *values = vp_values(simulation->integrator.scratch), least = INFINITY, at[2] = {0};
-  const bool known = vp_system_array(system, vp_integrator_state(&simulation->integrator), node,
-                                     VP_CENTRES, values);
-  for (ptrdiff_t y = 0; y < grid->cells[1] && known; y++)
-    for (ptrdiff_t x = 0; x < grid->cells[0]; x++)
-      if (!(values[vp_grid_index(grid, x, y)] >= least) && !isnan(least)) {
-        least = values[vp_grid_index(grid, x, y)];
-        at[0] = ((double)x + 0.5) * grid->spacing[0];
-        at[1] = ((double)y + 0.5) * grid->spacing[1];
-      }
-  if (grid->dim == 1)
-    (void)snprintf(text, size, "x = %.4g", at[0]);
-  else
-    (void)snprintf(text, size, "x = %.4g, y = %.4g", at[0], at[1]);
-  return least;
-}
-
-static bool is_held(const vp_system *system, int field) {
-  bool held = false;
-  for (int side = 0; side < 4; side++)
-    held = held || system->edges[side].values[field] >= 0;
-  return held;
-}
-
-int vp_watch_deficit(const vp_simulation *simulation, double *lowest) {
-  const vp_system *system = simulation->system;
-  const vp_tolerance *tolerance = &simulation->integrator.tolerance;
-  for (int i = 0; i < system->fields; i++) {
-    const vp_species *species = &system->tissue->fields[i];
-    if (species->is_signed || (species->source == VP_ZERO &&
-                               species->long_range_diffusion == VP_ZERO && !is_held(system, i)))
-      continue;
-    const vp_extent c = vp_array_extent(
-        &system->grid, VP_CENTRES, vp_values(simulation->integrator.y) + vp_array_at(system, i));
-    *lowest = c.low;
-    if (c.low < -100 * vp_tolerance_floor(tolerance, i) -
-                    tolerance->rtol * fmax(c.high, tolerance->typical[i]))
-      return i;
-  }
-  return -1;
-}
-
 static vp_status refuse_sharpening(const vp_simulation *simulation, int i, vp_error *error) {
   vp_system *system = simulation->system;
   const vp_species *c = &system->tissue->fields[i];
   char where[64];
-  const bool is_far = vp_watch_locate(simulation, write_spreading(system, i, true), NULL, 0) < 0;
-  (void)vp_watch_locate(simulation, write_damping(system, i), where, sizeof where);
+  const bool is_far = vp_gauge_locate(simulation, write_spreading(system, i, true), NULL, 0) < 0;
+  (void)vp_gauge_locate(simulation, write_damping(system, i), where, sizeof where);
   return vp_fail(
       error, VP_FAILED,
       "at t = %.6g, the %sdiffusion of %s%s is negative, at %s, with nothing to damp it, "
@@ -197,7 +124,7 @@ static vp_status judge(vp_simulation *simulation, const double *readings, vp_err
   char where[64] = "";
   if (readings && !(readings[LEAST_MODULUS] > 0)) {
     const double value =
-        error ? vp_watch_locate(simulation, system->mechanics.least_modulus, where, sizeof where)
+        error ? vp_gauge_locate(simulation, system->mechanics.least_modulus, where, sizeof where)
               : 0;
     return vp_fail(error, VP_FAILED,
                    "at t = %.6g, a modulus of the law is %.3g, at %s; a spring or a dashpot must "
@@ -212,7 +139,7 @@ static vp_status judge(vp_simulation *simulation, const double *readings, vp_err
         t);
   if (readings && readings[DRAG] < 0) {
     if (error)
-      (void)vp_watch_locate(simulation, vp_write_term(system, system->tissue->drag, VP_CENTRES),
+      (void)vp_gauge_locate(simulation, vp_write_term(system, system->tissue->drag, VP_CENTRES),
                             where, sizeof where);
     return vp_fail(
         error, VP_FAILED,
@@ -228,11 +155,11 @@ static vp_status judge(vp_simulation *simulation, const double *readings, vp_err
     VP_TRY(vp_pole_judge(simulation, error));
   }
   double lowest;
-  const int i = system->tissue->is_paper ? -1 : vp_watch_deficit(simulation, &lowest);
+  const int i = system->tissue->is_paper ? -1 : vp_gauge_deficit(simulation, &lowest);
   if (i < 0)
     return VP_OK;
   if (error)
-    (void)vp_watch_locate(simulation, system->field[i].value, where, sizeof where);
+    (void)vp_gauge_locate(simulation, system->field[i].value, where, sizeof where);
   return vp_fail(
       error, VP_FAILED,
       "at t = %.6g, the density %s has fallen below zero, at %s; %s, or set signed = "
@@ -240,7 +167,7 @@ static vp_status judge(vp_simulation *simulation, const double *readings, vp_err
       t, fields[i].name, where,
       fields[i].long_range_diffusion != VP_ZERO
           ? "long-range diffusion does not keep a density positive, so start it smoother"
-      : is_held(system, i)
+      : vp_is_held_at_edge(system, i)
           ? "keep its held values at zero or above, make each loss in its source vanish with it"
           : "make each loss in its source vanish with it");
 }
@@ -267,14 +194,6 @@ static void end_at_limit(vp_simulation *simulation) {
   simulation->last_meaningful = before;
 }
 
-bool vp_remembers_shape(vp_system *system) {
-  const vp_tissue *tissue = system->tissue;
-  const vp_blend lasting = system->chain.row[0];
-  return vp_write_term(system, tissue->tether, VP_CENTRES) != VP_ZERO ||
-         (system->is_network ? !vp_network_is_fluid(tissue->law)
-                             : lasting.b != 0 || lasting.c != 0);
-}
-
 static const char *less_strain(const vp_system *system) {
   return system->tissue->is_paper
              ? "Stop earlier, or try a smaller tau, or a larger s or stiffness"
@@ -287,7 +206,7 @@ static void watch_for_fold(vp_simulation *simulation, double least_strain) {
     return;
   const int *strain = system->mechanics.strain;
   char where[64];
-  (void)vp_watch_locate(simulation,
+  (void)vp_gauge_locate(simulation,
                         smaller(&system->formulas.graph, strain[0], strain[system->space > 1]),
                         where, sizeof where);
   simulation->found_fold = true;
