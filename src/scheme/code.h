@@ -32,6 +32,8 @@ typedef struct {
 typedef struct {
   int first, first_array, end;
   ptrdiff_t margin; /* how many rows away it depends on the first stage */
+  int *streams;     /* the registers of whole arrays whose next rows it asks memory for */
+  int stream_count;
 } vp_stage;
 
 struct vp_program {

@@ -6,6 +6,10 @@
 /* Points in a step. The few such rows that are alive at once fit in the nearest cache. */
 enum { POINTS_AT_ONCE = 512 };
 
+/* From this size of grid on, a run's arrays have left every cache by the time they are next read.
+ */
+enum { STREAMED_CELLS = 20000 };
+
 typedef struct {
   int uses;
   int early;     /* how many stages before the last it is made */
@@ -310,6 +314,25 @@ static void find_shape(const vp_program *program, vp_instruction *step) {
   }
 }
 
+/* Each whole array goes to the first stage that reads or writes it. */
+static void find_streams(vp_program *program) {
+  const size_t count = (size_t)program->register_count + 1;
+  int *next = vp_arena_take(&program->arena, count, sizeof *next);
+  bool *is_taken = vp_arena_take(&program->arena, count, sizeof *is_taken);
+  for (int s = 0; s < program->stage_count && next && is_taken; s++) {
+    vp_stage *stage = &program->stages[s];
+    stage->streams = next;
+    for (int i = stage->first_array; i < stage->end; i++)
+      for (int k = 0; k < 5; k++) {
+        const int r = k < 4 ? program->steps[i].from[k] : program->steps[i].to;
+        if (program->registers[r].extent == VP_WHOLE && !is_taken[r])
+          next[stage->stream_count++] = r;
+        is_taken[r] = true;
+      }
+    next += stage->stream_count;
+  }
+}
+
 static bool reserve(double **memory, size_t *size, size_t wanted) {
   if (wanted <= *size)
     return true;
@@ -343,6 +366,8 @@ static bool translate(compiler *c, int count) {
     emit_stage(c, program->stage_count - 1 - stage, count, &program->stages[stage]);
   for (int i = 0; i < program->step_count; i++)
     find_shape(program, &program->steps[i]);
+  if (f->grid->dim > 1 && f->grid->size >= STREAMED_CELLS)
+    find_streams(program);
   program->scratch_size = c->scratch_count * program->rows_at_once * f->grid->width;
   return !c->failed && !program->arena.failed && !f->graph.failed &&
          reserve(&f->pool, &f->pool_size, (size_t)(c->pool_count * f->grid->size)) &&

@@ -48,6 +48,39 @@ VP_INLINE void store_single(const vp_result *result, const vp_grid *grid, ptrdif
   }
 }
 
+/* A stage reads more arrays by turns than the processor can follow. So while it computes some rows,
+ * it asks for those that come next, a few cache lines at each step. */
+typedef struct {
+  const int *stream, *end;
+  ptrdiff_t first, count; /* the values wanted of each array */
+  ptrdiff_t done, each_step;
+} look_ahead;
+
+VP_INLINE look_ahead plan_ahead(const vp_stage *stage, const vp_grid *grid, ptrdiff_t row,
+                                ptrdiff_t rows) {
+  const ptrdiff_t next = row + rows + 1, count = rows * grid->width; /* a stencil is a row ahead */
+  if (stage->stream_count == 0 || next + rows > grid->rows)
+    return (look_ahead){0};
+  return (look_ahead){stage->streams,
+                      stage->streams + stage->stream_count,
+                      next * grid->width,
+                      count,
+                      0,
+                      stage->stream_count * count / (stage->end - stage->first_array) + 1};
+}
+
+VP_INLINE void fetch_ahead(look_ahead *a, const vp_register *registers) {
+  for (ptrdiff_t left = a->each_step; left > 0 && a->stream != a->end;) {
+    const double *values = registers[*a->stream].at + a->first;
+    for (; left > 0 && a->done < a->count; left -= VP_BLOCK, a->done += VP_BLOCK)
+      __builtin_prefetch(values + a->done);
+    if (a->done >= a->count) {
+      a->done = 0;
+      a->stream++;
+    }
+  }
+}
+
 VP_KERNEL static void run_rows(const pass *job, ptrdiff_t thread, ptrdiff_t row, ptrdiff_t rows) {
   const vp_program *program = job->program;
   const vp_grid *grid = program->formulas->grid;
@@ -57,7 +90,9 @@ VP_KERNEL static void run_rows(const pass *job, ptrdiff_t thread, ptrdiff_t row,
                              [VP_SOME_ROWS] = thread * program->scratch_size};
   const ptrdiff_t count = rows * grid->width;
   const vp_instruction *end = program->steps + job->stage->end;
+  look_ahead ahead = plan_ahead(job->stage, grid, row, rows);
   for (const vp_instruction *step = program->steps + job->stage->first_array; step < end; step++) {
+    fetch_ahead(&ahead, registers);
     const double *x[4];
     _Pragma("GCC unroll 4") for (int k = 0; k < 4; k++) {
       const vp_register *r = &registers[step->from[k]];
