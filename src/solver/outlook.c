@@ -18,6 +18,9 @@ static const double DISTURBANCE = 1e-4, RTOL = 1e-6, FAR = 3e-3;
  * rate. It is speeding up if it changes this many times faster than it did at its slowest. */
 static const double HORIZON = 100, SPEED_UP = 3;
 
+/* A rate below this part of the disturbance's is only rounding, and no copy slows to half of it. */
+static const double ROUNDING = 1e-10;
+
 /* A copy that comes to rest this far away shows that the run has some way to go. */
 static const double ELSEWHERE = 0.02;
 
@@ -74,7 +77,7 @@ static vp_outlook look_ahead(const vp_simulation *simulation, vp_simulation *cop
     slowest = fmin(slowest, rate);
     fastest[steps / THIRD] = fmax(fastest[steps / THIRD], rate);
     steps++;
-    if (own_rate > 0 && rate > own_rate / 2)
+    if (own_rate > ROUNDING * fastest[0] && slowest > own_rate / 2)
       horizon = fmax(horizon, now + HORIZON * (ahead->shown - now));
     vp_vector_sum(&copy->system->visible, 1, vp_values(ahead->y), -1, start, change);
     distance = size_of(simulation, change);

@@ -133,6 +133,18 @@ T.test("nor when it is slow from its first step", function()
   T.near(settled({ diffusion = 1e-9 }, mode(0.5, 1).n):min(), 1, 0.02)
 end)
 
+T.test("a stable pattern that is still but for rounding is steady", function()
+  local cortex = vp.tissue{ law = vp.dashpot(1), drag = 1, parameters = { Pe = 1 },
+    fields = { c = { diffusion = 1 } },
+    active_stress = function(s, p) return p.Pe * s.c / (1 + s.c) end }
+  for Pe = 15, 25, 0.25 do
+    local sim <close> = vp.simulation{ model = cortex:with{ Pe = Pe }, solver = { check = false },
+      grid = { cells = 256, length = 2 * math.pi },
+      initial = { c = function(x) return 1 + 0.1 * math.cos(x) end } }
+    T.equal(sim:run(1e3, { steady = 1e-6 }), "steady", "Pe = " .. Pe)
+  end
+end)
+
 T.test("nor on a uniform state that would begin to oscillate", function()
   for b, reason in pairs{ [1.9] = "steady", [2.1] = "end" } do
     local sim = vp.simulation{ grid = { cells = 16 }, solver = { notices = false },
