@@ -333,15 +333,13 @@ static void find_streams(vp_program *program) {
   }
 }
 
-static bool reserve(double **memory, size_t *size, size_t wanted) {
-  if (wanted <= *size)
+static bool reserve(vp_workspace *space, ptrdiff_t wanted) {
+  if (wanted <= space->size)
     return true;
-  free(*memory);
-  *memory = aligned_alloc(VP_BLOCK * sizeof(double), wanted * sizeof(double));
-  *size = *memory ? wanted : 0;
-  for (size_t i = 0; i < *size; i++)
-    (*memory)[i] = 0;
-  return *memory;
+  vp_arena_free(&space->arena);
+  space->values = vp_arena_take(&space->arena, (size_t)wanted, sizeof(double));
+  space->size = space->values ? wanted : 0;
+  return space->values;
 }
 
 static bool translate(compiler *c, int count) {
@@ -370,8 +368,8 @@ static bool translate(compiler *c, int count) {
     find_streams(program);
   program->scratch_size = c->scratch_count * program->rows_at_once * f->grid->width;
   return !c->failed && !program->arena.failed && !f->graph.failed &&
-         reserve(&f->pool, &f->pool_size, (size_t)(c->pool_count * f->grid->size)) &&
-         reserve(&f->scratch, &f->scratch_size, (size_t)(program->scratch_size * f->grid->threads));
+         reserve(&f->pool, c->pool_count * f->grid->size) &&
+         reserve(&f->scratch, program->scratch_size * f->grid->threads);
 }
 
 static vp_program *compile(vp_formulas *f, int count, const vp_result *results, vp_keep *keep,

@@ -24,8 +24,8 @@ void vp_formulas_free(vp_formulas *f) {
   vp_graph_free(&f->graph);
   vp_arena_free(&f->arena);
   free(f->notes);
-  free(f->pool);
-  free(f->scratch);
+  vp_arena_free(&f->pool.arena);
+  vp_arena_free(&f->scratch.arena);
 }
 
 static int traits_of(const vp_formulas *f, const vp_node *node) {

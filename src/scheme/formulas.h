@@ -29,6 +29,13 @@ typedef struct {
   double *fixed; /* the values of a formula in coordinates alone, once a program has needed them */
 } vp_note;
 
+/* Memory that programs use in turn, as large as any has needed. */
+typedef struct {
+  double *values;
+  ptrdiff_t size;
+  vp_arena arena;
+} vp_workspace;
+
 typedef struct {
   vp_graph graph;
   const vp_grid *grid;
@@ -38,8 +45,7 @@ typedef struct {
   vp_note *notes;
   int noted, note_room;
   /* Shared by all programs, since one runs at a time: whole arrays, and rows for each thread. */
-  double *pool, *scratch;
-  size_t pool_size, scratch_size;
+  vp_workspace pool, scratch;
   vp_arena arena;
 } vp_formulas;
 

@@ -198,8 +198,9 @@ static void finish_reduction(const vp_program *program, const vp_instruction *st
 
 void vp_program_run(vp_program *program, const vp_run *run) {
   const vp_formulas *f = program->formulas;
-  double *banks[VP_BANKS] = {
-      [VP_BANK_OUT] = run->vector, [VP_BANK_POOL] = f->pool, [VP_BANK_SCRATCH] = f->scratch};
+  double *banks[VP_BANKS] = {[VP_BANK_OUT] = run->vector,
+                             [VP_BANK_POOL] = f->pool.values,
+                             [VP_BANK_SCRATCH] = f->scratch.values};
   for (int bank = 0; bank < VP_VECTORS; bank++)
     banks[bank] = (double *)run->from[bank];
   for (vp_register *r = program->registers + 1; r <= program->registers + program->register_count;
