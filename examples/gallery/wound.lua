@@ -28,8 +28,9 @@ local sim <close> = vp.simulation{
 }
 sim:run(args.t_end)
 
-local u, inside = sim:field("u"), args.cells // 3 -- the margin lies between two grid cells
-print(("The margin has moved inward by %.5f"):format(-(u[inside] + u[inside + 1]) / 2))
+local u = sim:field("u")
+local i, part = math.modf(args.cells / 3 + 0.5) -- the margin lies between grid cells i and i + 1
+print(("The margin has moved inward by %.5f"):format(-(1 - part) * u[i] - part * u[i + 1]))
 
 vp.plot.fields(sim, "wound.png", {
   fields = "n", captions = { n = "living cells n" }, arrows = "displacement",
