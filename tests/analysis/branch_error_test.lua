@@ -51,10 +51,13 @@ T.test("a rate that passes through infinity is no branch point", function()
     active_stress = function(s, p) return p.z * s.c end }
   local options = { model = model, parameter = "z", range = { 0.1, 3 }, mode = 0,
     grid = { cells = 2, length = math.sqrt(8), boundary = "wall" } }
-  local branch = vp.branch(options)
-  T.equal(models.events(branch):find("branch"), nil)
-  T.equal(branch:info().status, "stopped")
-  T.contains(branch:info().reason, "near z = 2, a growth rate passes through infinity")
+  for thousandths = 20, 50 do
+    options.step = thousandths / 1000
+    local branch = vp.branch(options)
+    T.equal(models.events(branch):find("branch"), nil)
+    T.equal(branch:info().status, "stopped")
+    T.contains(branch:info().reason, "near z = 2, a growth rate passes through infinity")
+  end
   options.mode, options.grid = 1, { cells = 16, length = pi, boundary = "wall" }
   T.raises(function() vp.branch(options) end, "z = 2,", "passes through infinity")
 end)

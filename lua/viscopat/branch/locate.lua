@@ -125,7 +125,10 @@ local function crossing(problem, a, b, rank)
   local node = between(problem, a, b, function(trial)
     local rates = rates_of(problem, trial)
     if not rates then return nil end
-    if rates[rank] and rates[rank].re > 0 then growing, fastest = rates[rank], rates[1].re end
+    if rates[rank] and rates[rank].re > 0 then
+      -- The last trials beside a pole may give only rounding, so the greatest rate is kept.
+      growing, fastest = rates[rank], math.max(fastest, rates[1].re)
+    end
     local frequency = math.abs(growing.im)
     for i = rank, #rates do
       if math.abs(math.abs(rates[i].im) - frequency) <= frequency / 2 + growing.re then
