@@ -4,6 +4,7 @@ local edges = require "viscopat.simulation.edges"
 local frame_sources = require("viscopat.saved.frame").sources
 local grid = require "viscopat.simulation.grid"
 local info_of = require("viscopat.simulation.info").of
+local magnitude = require "viscopat.magnitude"
 local names = require "viscopat.simulation.names"
 local readers = require "viscopat.saved.readers"
 local record = require "viscopat.simulation.record"
@@ -124,7 +125,7 @@ local function typical_size(run, name, frames)
   local size = 0
   for k = 0, 8 do
     local values = run:field(name, 1 + (frames - 1) * k // 8)
-    size = math.max(size, values:max(), -values:min())
+    size = math.max(size, magnitude(values))
     if k == 0 and size > 0 then break end
   end
   return size

@@ -4,6 +4,7 @@ local core = require "viscopat.core.simulation"
 local errors = require "viscopat.simulation.error"
 local follow = require "viscopat.branch.follow"
 local grid = require "viscopat.simulation.grid"
+local magnitude = require "viscopat.magnitude"
 local problems = require "viscopat.branch.problem"
 local start = require "viscopat.branch.start"
 local state = require "viscopat.branch.state"
@@ -66,7 +67,7 @@ local function climb(problem, point, near, g)
     flat = point.event == "branch" and FORK_ROUNDING or ROUNDING }
   for _, name in ipairs(problem.fields) do
     local values = problem:values(near.x, name)
-    rung.sizes[name] = math.max(values:max(), -values:min())
+    rung.sizes[name] = magnitude(values)
     rung.fields[name] = core.regrid(grid.flatten(g, {}), grid.flatten(problem.grid, {}),
       fine:values(x, name), "points")
   end

@@ -1,5 +1,6 @@
 -- Pseudo-arclength continuation: a step along the tangent, and then back onto the branch.
 local locate = require "viscopat.branch.locate"
+local magnitude = require "viscopat.magnitude"
 
 local FIRST_STEP, LEAST_STEP = 0.01, 1e-6
 
@@ -189,7 +190,7 @@ local function are_twins(problem, fork, a, b)
   end
   local one, other = problem:values(a, problem.fields[1]), problem:values(b, problem.fields[1])
   local nx, ny, apart = g.cells[1], g.cells[2] or 1, one - other
-  local mirrored, varies, size = { 0, 0 }, { 0, 0 }, math.max(apart:max(), -apart:min())
+  local mirrored, varies, size = { 0, 0 }, { 0, 0 }, magnitude(apart)
   for j = 0, ny - 1 do
     for i = 1, nx do
       local at, images = j * nx + i, { j * nx + nx + 1 - i, (ny - 1 - j) * nx + i }

@@ -3,6 +3,7 @@ local arrays = require "viscopat.core.array"
 local check = require "viscopat.check"
 local fitting = require "viscopat.core.fit"
 local laws = require "viscopat.core.law"
+local magnitude = require "viscopat.magnitude"
 
 ---@class FitData
 ---@field kind "relaxation"|"creep"|"frequency"|"history"
@@ -195,12 +196,6 @@ local function weigh(data, columns, rows, from, skip)
       table.concat(data.channels, " or "))
   end
   if not data.relative then data.weight = data.weight / largest end
-end
-
----@param a viscopat.Array
----@return number
-local function magnitude(a)
-  return math.max(a:max(), -a:min())
 end
 
 ---Fills in the times and moduli from which starting values are guessed.

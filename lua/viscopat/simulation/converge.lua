@@ -3,6 +3,7 @@ local check = require "viscopat.check"
 local core = require "viscopat.core.simulation"
 local errors = require "viscopat.simulation.error"
 local grid = require "viscopat.simulation.grid"
+local magnitude = require "viscopat.magnitude"
 local setup = require "viscopat.simulation.setup"
 local source = require "viscopat.simulation.source"
 
@@ -104,7 +105,7 @@ local function try(options, t_end, aim, seen)
     local values, peaks = state.handle:field(field.name), seen.peaks
     seen.steep = seen.steep or is_steep(values)
     peaks[field.name] = peaks[field.name] or {}
-    table.insert(peaks[field.name], math.max(values:max(), -values:min()))
+    table.insert(peaks[field.name], magnitude(values))
   end
   return errors.measure(state, aim)
 end

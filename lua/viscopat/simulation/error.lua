@@ -6,6 +6,7 @@ local core = require "viscopat.core.simulation"
 local grid = require "viscopat.simulation.grid"
 local host = require "viscopat.core.host"
 local info_of = require("viscopat.simulation.info").of
+local magnitude = require "viscopat.magnitude"
 local progress = require "viscopat.progress"
 local setup = require "viscopat.simulation.setup"
 local store = require "viscopat.core.store"
@@ -46,12 +47,6 @@ errors.metatable = {
   end,
 }
 
----@param values viscopat.Array
----@return number
-local function largest(values)
-  return math.max(values:max(), -values:min())
-end
-
 ---What a field's error is measured against.
 ---@param values viscopat.Array
 ---@param size number the field's at the start
@@ -59,7 +54,7 @@ end
 ---@return number
 local function scale_of(values, size, flat)
   local range = values:max() - values:min()
-  size = math.max(size, largest(values))
+  size = math.max(size, magnitude(values))
   return range > (flat or FLAT) * size and range or size > 0 and size or 1
 end
 
@@ -104,8 +99,8 @@ function errors.parting(a, b, t, label)
     errors.advance(b, t * i / LOOKS, label)
     for _, field in ipairs(fields) do
       local own, other = a.handle:field(field.name), b.handle:field(field.name)
-      local scale = math.max(scale_of(own, 0), 1e-3 * largest(own))
-      if largest(own - other) > SAME_PATTERN * scale then return a.handle:time() end
+      local scale = math.max(scale_of(own, 0), 1e-3 * magnitude(own))
+      if magnitude(own - other) > SAME_PATTERN * scale then return a.handle:time() end
     end
   end
   return nil
@@ -148,7 +143,7 @@ local function climb(state, names, options)
   for _, name in ipairs(names) do
     local key = state.names.key[name]
     rung.sizes[name] = (key == "ux" or key == "uy") and math.max(table.unpack(state.grid.length))
-      or largest(finer.handle:field(key))
+      or magnitude(finer.handle:field(key))
   end
   errors.advance(finer, state.handle:time(), "sim:error")
   for _, name in ipairs(names) do
@@ -171,10 +166,10 @@ function errors.estimate(own, rung, below, gain, rounding)
     local scale = scale_of(best, rung.sizes[name], rung.flat)
     if below then
       local change = best - below.fields[name]
-      gap, best = math.max(gap, largest(change) / scale), best + change / (gain - 1)
+      gap, best = math.max(gap, magnitude(change) / scale), best + change / (gain - 1)
     end
     result.difference[name] = own[name] - best
-    result.absolute[name] = largest(result.difference[name])
+    result.absolute[name] = magnitude(result.difference[name])
     result.relative = math.max(result.relative, result.absolute[name] / scale)
   end
   result.converged = gap <= math.min(AGREEMENT * result.relative, SAME_PATTERN) + rounding

@@ -4,6 +4,7 @@
 -- Until it reaches the checkpoint, the simulation shows the saved frames. Each run that had ended
 -- thus ends as it did before, with the same fields.
 local check = require "viscopat.check"
+local magnitude = require "viscopat.magnitude"
 local open = require("viscopat.saved").open
 local progress = require "viscopat.progress"
 local readers = require "viscopat.saved.readers"
@@ -29,8 +30,8 @@ local function initial_differences(saved, state)
   for _, field in ipairs(info.fields) do
     local before, key = saved:field(field, 1), "initial_" .. field
     local change = state.handle:field(state.names.key[field]) - before
-    local size = math.max(before:max(), -before:min())
-    local largest = math.max(change:max(), -change:min())
+    local size = magnitude(before)
+    local largest = magnitude(change)
     local solved = attributes.continues or field:find("^u[xy]?$")
     if largest > (solved and info.rtol * size + info.atol or ROUNDING * size) then
       differences[#differences + 1] = info[key] and info[key] ~= attributes[key]
